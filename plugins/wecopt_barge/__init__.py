@@ -1,0 +1,1 @@
+"""The barge plugin of wecopt."""

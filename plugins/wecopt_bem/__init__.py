@@ -1,0 +1,1 @@
+"""The bem plugin of wecopt."""

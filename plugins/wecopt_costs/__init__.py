@@ -1,0 +1,1 @@
+"""The costs plugin of wecopt."""

@@ -1,0 +1,1 @@
+"""The cylinder plugin of wecopt."""

@@ -1,0 +1,1 @@
+"""The karratu plugin of wecopt."""

@@ -1,0 +1,1 @@
+"""The layouts plugin of wecopt."""

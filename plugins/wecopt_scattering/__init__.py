@@ -1,0 +1,1 @@
+"""The scattering plugin of wecopt."""

@@ -1,0 +1,1 @@
+"""The seas plugin of wecopt."""

@@ -1,0 +1,1 @@
+"""The spectral plugin of wecopt."""

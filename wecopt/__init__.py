@@ -1,0 +1,9 @@
+"""Design wave energy farms: where the devices stand, how they are tuned, and what that earns.
+
+The public names are listed in ``__init__.pyi``. Each is imported on first use, which keeps the
+command line quick to start.
+"""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,1 @@
+"""The six abstractions, the values that pass between them, and the registry."""

@@ -1,0 +1,142 @@
+"""Immutable, validated values: the base of everything that a user writes down."""
+
+from collections.abc import Hashable, Mapping
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from wecopt.errors import InputError, suggest
+
+Positive = Annotated[float, Field(gt=0)]
+NonNegative = Annotated[float, Field(ge=0)]
+
+
+def plain(value: Any) -> Any:
+    """`value` with its arrays and numpy scalars turned into lists and Python numbers."""
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list) or (
+        type(value) is tuple and value and isinstance(value[0], np.ndarray | np.generic)
+    ):
+        return [plain(item) for item in value]
+    return value
+
+
+def frozen(value: Any) -> Hashable:
+    """A hashable stand-in for `value`, equal for equal values."""
+    if isinstance(value, np.ndarray):
+        return value.shape, value.dtype.char, value.tobytes()
+    try:
+        hash(value)
+    except TypeError:
+        if isinstance(value, Mapping):
+            return tuple((key, frozen(item)) for key, item in value.items())
+        if isinstance(value, list | tuple | set):
+            return tuple(frozen(item) for item in value)
+        return id(value)
+    return value
+
+
+class Value(BaseModel):
+    """A frozen, keyword-only model of plain values. Bad fields raise `InputError`."""
+
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        use_attribute_docstrings=True,
+        defer_build=True,
+    )
+
+    if not TYPE_CHECKING:  # type checkers keep the signature that they derive from the fields
+
+        def __init__(self, /, **fields):
+            try:
+                super().__init__(**plain(fields))
+            except ValidationError as error:
+                raise _explain(type(self), error) from None
+
+    def replace(self, **changes: Any) -> Self:
+        """A validated copy with some fields changed."""
+        given = {name: getattr(self, name) for name in self.model_fields_set}
+        return type(self)(**(given | changes))
+
+    def _identity(self) -> Hashable:
+        return frozen((type(self), *(getattr(self, name) for name in type(self).model_fields)))
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (isinstance(other, Value) and self._identity() == other._identity())
+
+    def __hash__(self) -> int:
+        return hash(self._identity())
+
+
+class Component(Value):
+    """One part of a problem. Subclass one of the six abstractions, not this."""
+
+    kind: ClassVar[str] = ""
+    """The name that study files use."""
+    smooth: ClassVar[bool] = True
+    """False if results jump as fields or positions change, so that gradients would mislead."""
+
+    def refined(self) -> Self:
+        """A copy at finer numerical resolution, on which reported optima are checked."""
+        return self
+
+
+def label(value: Value | type[Value]) -> str:
+    """What messages call a value: its kind, or else its class."""
+    cls = value if isinstance(value, type) else type(value)
+    return getattr(cls, "kind", "") or cls.__name__
+
+
+class FieldError(InputError):
+    """Bad fields of one value. Whoever knows the value's path can restate them under it."""
+
+    def __init__(self, owner: str, complaints: Mapping[str, str]) -> None:
+        super().__init__(owner, dict(complaints))
+
+    def __str__(self) -> str:
+        owner, complaints = self.args
+        return "\n".join(
+            f"{'.'.join(filter(None, (owner, field)))}: {text}"
+            for field, text in complaints.items()
+        )
+
+    def under(self, path: str) -> "FieldError":
+        """The same complaints about the value at `path`."""
+        return FieldError(path, self.args[1])
+
+
+def _explain(cls: type[Value], error: ValidationError) -> FieldError:
+    """One complaint per field. Of a union's branches, the one that came closest speaks."""
+    complaints: dict[str, str] = {}
+    for detail in sorted(error.errors(), key=_remoteness):
+        field = str(detail["loc"][0]) if detail["loc"] else ""
+        cause = detail.get("ctx", {}).get("error")
+        if isinstance(cause, FieldError):
+            for inner, text in cause.args[1].items():
+                complaints.setdefault(".".join(filter(None, (field, inner))), text)
+        elif not any(known.partition(".")[0] == field for known in complaints):
+            complaints[field] = str(cause) if cause else _complaint(cls, field, detail)
+    return FieldError(label(cls), complaints)
+
+
+def _remoteness(detail: Any) -> tuple[bool, bool, int]:
+    wrong_type = detail["type"].endswith(("_type", "literal_error"))
+    return detail["type"] != "extra_forbidden", wrong_type, -len(detail["loc"])
+
+
+def _complaint(cls: type[Value], field: str, detail: Any) -> str:
+    if detail["type"] == "extra_forbidden":
+        return f"no such field. {suggest(field, cls.model_fields)}"
+    meaning = " ".join((cls.model_fields[field].description or "").split())
+    if detail["type"] == "missing" and len(detail["loc"]) == 1:
+        return f"a value is required. {meaning}".strip()
+    arrived = repr(detail["input"])
+    arrived = arrived if len(arrived) < 80 else arrived[:76] + " ..."
+    expected = detail["msg"].removeprefix("Input ").replace("tuple", "list")
+    return f"got {arrived}, but it {expected[0].lower()}{expected[1:]}. {meaning}".strip()

@@ -1,0 +1,52 @@
+"""Where devices stand."""
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from numpy.typing import ArrayLike
+
+from .component import Component, NonNegative
+from .ranges import Range
+from .site import Site
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Placement:
+    """Positions, with whatever else a layout decides.
+
+    Attributes
+    ----------
+    positions : (n_device, 2)
+        Centres [m].
+    headings : scalar or (n_device,)
+        How far each body is turned anticlockwise [degrees].
+    types : (n_device,), optional
+        Indices into the list of devices. By default the devices take turns.
+    rows : (n_device,), optional
+        The row of each device, counted from 0. By default each device is a row.
+    """
+
+    positions: ArrayLike
+    headings: ArrayLike = 0.0
+    types: ArrayLike | None = None
+    rows: ArrayLike | None = None
+
+
+class LayoutParametrisation(Component):
+    """A rule that places devices. Implement `place`."""
+
+    min_spacing: NonNegative = 0.0
+    """The least distance allowed between the centres of two devices [m]."""
+
+    @abstractmethod
+    def place(self, site: Site) -> ArrayLike | Placement:
+        """The centres of the devices [m], shape (n_device, 2), or a whole `Placement`."""
+
+    def variables(self, site: Site) -> Mapping[str, Range]:
+        """The fields that a search varies unless told to hold them, with their ranges."""
+        return {}
+
+    def capacity(self, site: Site) -> int | None:
+        """The most devices that any value of `variables` places, if their number can change."""
+        return None

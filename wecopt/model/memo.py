@@ -1,0 +1,49 @@
+"""Caches, which live outside the immutable components."""
+
+import functools
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from typing import Any, ParamSpec, TypeVar
+
+from .component import frozen
+
+P = ParamSpec("P")
+T = TypeVar("T")
+_ABSENT: Any = object()
+
+
+class Memo:
+    """The `size` most recently used results, by key. A pickled copy starts empty."""
+
+    def __init__(self, size: int) -> None:
+        self._size = size
+        self._results: OrderedDict[Hashable, Any] = OrderedDict()
+
+    def get(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """The result kept under `key`, computed now if there is none."""
+        result = self._results.pop(key, _ABSENT)
+        if result is _ABSENT:
+            result = compute()
+        self._results[key] = result
+        if len(self._results) > self._size:
+            self._results.popitem(last=False)
+        return result
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Memo, (self._size,)
+
+
+def memoise(size: int) -> Callable[[Callable[P, T]], Callable[P, T]]:
+    """Like `functools.lru_cache`, but arguments may be arrays. Do not modify what it returns."""
+
+    def decorate(function: Callable[P, T]) -> Callable[P, T]:
+        memo = Memo(size)
+
+        @functools.wraps(function)
+        def wrapper(*args: P.args, **kwargs: P.kwargs) -> T:
+            key = (*map(frozen, args), frozen(kwargs))
+            return memo.get(key, lambda: function(*args, **kwargs))
+
+        return wrapper
+
+    return decorate

@@ -1,0 +1,97 @@
+"""Which waves come, and how often."""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from wecopt.errors import InputError
+from wecopt.waves import Floats
+
+from .component import Component
+from .site import Water
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Waves:
+    """A set of sea states, sampled on frequencies and directions.
+
+    Attributes
+    ----------
+    omega : (n_omega,)
+        Frequencies [rad/s].
+    directions : (n_direction,)
+        Where the waves travel to, anticlockwise from +x [rad].
+    variance : (n_state, n_omega, n_direction)
+        Of the surface elevation [m²]: S Δω Δβ, or half the squared amplitude of a regular wave.
+    probability : (n_state,)
+        The share of the time that each state lasts.
+    regular
+        Whether each state is a single regular wave.
+    names : (n_state,), optional
+        What messages call each state.
+    missed
+        The share of the seas' variance that lies outside the frequencies.
+    warnings
+        What a user should know about these seas, in plain words.
+    """
+
+    omega: Floats
+    directions: Floats
+    variance: Floats
+    probability: Floats
+    regular: bool = False
+    names: tuple[str, ...] = ()
+    missed: float = 0.0
+    warnings: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        expected = len(self.probability), len(self.omega), len(self.directions)
+        if self.variance.shape != expected:
+            raise InputError(
+                f"seas: variance has shape {self.variance.shape}, but (n_state, n_omega, "
+                f"n_direction) is {expected}."
+            )
+
+    def __len__(self) -> int:
+        return len(self.probability)
+
+    def name(self, state: int) -> str:
+        """What messages call a state."""
+        return self.names[state] if self.names else f"sea state {state}"
+
+    @cached_property
+    def weights(self) -> Floats:
+        """Squared amplitude [m²], mean over the states, shape (n_omega, n_direction).
+
+        Under a linear PTO, mean power is the sum of these times the power at unit amplitude.
+        """
+        return 2 * np.tensordot(self.probability, self.variance, axes=1)
+
+    @cached_property
+    def importance(self) -> Floats:
+        """How much each frequency matters, shape (n_omega,), scaled to a largest value of 1.
+
+        Every regular wave is a result in its own right, and matters fully.
+        """
+        if self.regular:
+            return np.ones(len(self.omega))
+        weights = self.weights.sum(axis=1)
+        return np.round(weights / weights.max(), 9)  # rounded, so that scaled seas share solves
+
+    @cached_property
+    def mean_direction(self) -> float:
+        """Where the waves travel to on average, weighted by variance [rad]."""
+        return float(np.angle(self.weights.sum(axis=0) @ np.exp(1j * self.directions)))
+
+
+class SeaStateSet(Component):
+    """A set of sea states with their probabilities. Implement `sample`."""
+
+    @abstractmethod
+    def sample(self, water: Water, omega: Floats | None = None) -> Waves:
+        """The states on frequencies of their own choice, or on the evenly spaced `omega`.
+
+        Regular waves keep their own frequencies, whatever is asked.
+        """

@@ -1,0 +1,1 @@
+"""Variables, metrics, constraints and the evaluation of one design."""

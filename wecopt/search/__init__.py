@@ -1,0 +1,1 @@
+"""One ask/tell loop, and the searches that it drives."""
