@@ -1,1 +1,14 @@
-"""The seas plugin of wecopt."""
+"""Regular waves, spectra and wave climates."""
+
+import wecopt
+
+from ._climate import Climate
+from ._regular import Band, Regular
+from ._spectra import Bretschneider, Jonswap, PiersonMoskowitz, Spectrum
+
+__all__ = ["Band", "Bretschneider", "Climate", "Jonswap", "PiersonMoskowitz", "Regular", "Spectrum"]
+
+
+@wecopt.hookimpl
+def wecopt_components() -> list[type[wecopt.SeaStateSet]]:
+    return [Regular, Band, Jonswap, Bretschneider, PiersonMoskowitz, Spectrum, Climate]
