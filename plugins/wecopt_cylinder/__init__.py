@@ -1,1 +1,12 @@
-"""The cylinder plugin of wecopt."""
+"""An upright circular cylinder, solved semi-analytically."""
+
+import wecopt
+
+from ._cylinder import Cylinder
+
+__all__ = ["Cylinder"]
+
+
+@wecopt.hookimpl
+def wecopt_components() -> list[type[wecopt.Device]]:
+    return [Cylinder]
