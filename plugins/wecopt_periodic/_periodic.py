@@ -1,0 +1,195 @@
+"""A farm that repeats without end along y."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from wecopt import Farm, InputError, Positive, Waves, label
+from wecopt.waves import Complexes, Floats, energy_flux
+
+from ._barrier import (
+    Barrier,
+    BarrierModel,
+    horizontal_wavenumbers,
+    mode_count,
+    surface_modes,
+    unit_potential,
+)
+from ._bodies import (
+    Basis,
+    Body,
+    at_frequency,
+    bodies_of,
+    choose_basis,
+    order_count,
+    strengths,
+    wave_sizes,
+)
+from ._cell import Cell, Pairs, Scatterers, as_hankel
+from ._continuation import Continuation
+from ._lattice import Lattice
+
+_FIELD_MODES = 16
+_POINTS_AT_ONCE = 500
+
+
+class Periodic(BarrierModel):
+    """Infinite rows: the layout is one cell of a farm that repeats along y.
+
+    A cell holds any devices, anywhere. Forces and powers are those of one cell.
+    """
+
+    kind = "periodic"
+
+    period: Positive
+    """The distance along y after which the layout repeats [m]."""
+
+    def solve(self, farm: Farm, omega: Floats, directions: Floats) -> "PeriodicHydrodynamics":
+        return PeriodicHydrodynamics(self, farm, omega, directions)
+
+    def check(self, farm: Farm, waves: Waves) -> None:
+        for group in farm.groups:
+            if 2 * group.hull.radius >= self.period:
+                raise InputError(
+                    f"The hydro model 'periodic' has a period of {self.period:g} m, but the device "
+                    f"'{label(group.device)}' needs a circle {2 * group.hull.radius:.4g} m across, "
+                    "which would overlap that of its next copy. Lengthen hydro.period."
+                )
+
+    def gaps(self, farm: Farm) -> Floats:
+        """To the nearest copy of each device. The diagonal is the gap to a device's own copies."""
+        offsets = farm.positions[:, None] - farm.positions
+        along = offsets[..., 1] - self.period * np.round(offsets[..., 1] / self.period)
+        distances = np.hypot(offsets[..., 0], along) + self.period * np.eye(len(farm))
+        return distances - farm.radii - farm.radii[:, None]
+
+    def memory(self, farm: Farm, waves: Waves) -> float:
+        orders = order_count(farm, waves.omega, max(self.gaps(farm).min(), 1e-3), self.tolerance)
+        unknowns = len(farm) * (2 * orders + 1) * (mode_count(self, farm) + 1) / 3  # once pruned
+        maps = len(waves.omega) * len(waves.directions) * (farm.n_dof + 2) ** 2
+        return 64.0 * unknowns**2 + 96.0 * maps
+
+
+class PeriodicHydrodynamics(Barrier):
+    """The forces on one cell of a periodic farm."""
+
+    model: Periodic
+
+    @cached_property
+    def incident_power(self) -> Floats:
+        specular = np.zeros(1, dtype=int)
+        cosines = [
+            [(lattice.wavevectors(specular)[0][0, 0] / lattice.k[0]).real for lattice in row]
+            for row in self._lattices
+        ]
+        flux = energy_flux(self.omega, *self.farm.water)
+        return flux[:, None] * self.model.period * np.array(cosines)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        grazing = (
+            "The waves travel along the periodic rows, so no power crosses them. The results are "
+            "the limit of grazing incidence. Waves meet the rows head on at a direction of 0.",
+        )
+        return super().warnings + (grazing if max(abs(np.cos(self.directions))) < 1e-6 else ())
+
+    def potential_map(self) -> Complexes:
+        maps = [cell.potential_map() for _, cell in self._cells()]
+        stacked = np.zeros((len(maps), max(map(len, maps)), 1 + self.farm.n_dof), dtype=complex)
+        for padded, matrix in zip(stacked, maps, strict=True):
+            padded[: len(matrix)] = matrix
+        return stacked.reshape(len(self.omega), len(self.directions), *stacked.shape[1:])
+
+    def potential_map_gradient(self, seed: Complexes) -> Floats:
+        slopes = (cell.gradient(seed[at]) for at, cell in self._cells() if seed[at].any())
+        return sum(slopes, start=np.zeros((len(self.farm), 2)))
+
+    def continued_map(self, omega: Complexes) -> Complexes:
+        carry = Continuation(omega)
+        k, bodies = self._single_bodies(carry.nodes, self.modes)
+        measures = [self._strengths(k[i], at_frequency(bodies, i)) for i in range(len(k))]
+        strength, sizes = np.array(measures).swapaxes(0, 1)
+        # One basis serves all frequencies, so that the result is analytic.
+        basis = choose_basis(strength.max(axis=0), sizes[len(k) // 2], self.model.tolerance)
+        k, bodies = carry(k), [Body(*map(carry, body)) for body in bodies]
+        direction, specular, maps = self.directions[0], np.zeros(1, dtype=int), []
+        for i in range(len(omega)):
+            lattice = Lattice.lit_from(direction, self.model.period, k[i])
+            parts = self.farm, self._pairs, at_frequency(bodies, i), basis, lattice
+            maps.append(Cell(*parts, np.cos(direction) > 0, specular).potential_map())
+        return np.array(maps)
+
+    def emitted(self, amplitudes: Complexes) -> Complexes:
+        given = self.potential_inputs(amplitudes)
+        waves = np.empty((*amplitudes.shape[:2], 2, len(self.farm)), dtype=complex)
+        for at, cell in self._cells():
+            added = (cell.escape[:2] * (cell.leaving @ given[at])).sum(axis=-1)
+            waves[at] = added if cell.rightwards else added[::-1]
+        return waves / unit_potential(self.farm.water, self.omega)[:, None, None, None]
+
+    def elevation(self, points: Floats, amplitudes: Complexes) -> Complexes:
+        """The series about a hull hold only outside its circumscribing circle: within, NaN."""
+        points, period = np.asarray(points, dtype=float), self.model.period
+        offsets = points[:, None] - self.farm.positions
+        along = offsets[..., 1] - period * np.round(offsets[..., 1] / period)
+        wet = (np.hypot(offsets[..., 0], along) >= self.farm.radii).all(axis=1)
+        modes = max(self.modes, _FIELD_MODES) if self.model.evanescent == "auto" else self.modes
+        surface, given = (
+            surface_modes(self.farm.water, self.omega, modes),
+            self.potential_inputs(amplitudes),
+        )
+        field = np.where(wet, np.exp(1j * self.wavevectors @ points.T), np.nan)
+        chunks = np.array_split(np.flatnonzero(wet), wet.sum() // _POINTS_AT_ONCE + 1)
+        for at, cell in self._cells(modes):
+            sources = _all_leaving(cell, given[at]) * surface[at[0], :, None]
+            for chunk in chunks:
+                for index, source in enumerate(sources):
+                    reach = np.full(len(chunk), self.farm.radii[index])
+                    sums = cell.lattice.sums(offsets[chunk, index], reach, source.shape[1] // 2)
+                    field[at][chunk] += np.tensordot(sums, source, axes=2)
+        return field
+
+    @cached_property
+    def _gap(self) -> float:
+        return float(self.model.gaps(self.farm).min())
+
+    @cached_property
+    def _pairs(self) -> Pairs:
+        return Pairs.of(self.farm)
+
+    @cached_property
+    def _lattices(self) -> list[list[Lattice]]:
+        k, period = horizontal_wavenumbers(self.farm.water, self.omega, 0), self.model.period
+        return [[Lattice.lit_from(way, period, row) for way in self.directions] for row in k]
+
+    def _single_bodies(self, omega: Floats, modes: int) -> tuple[Complexes, list[Body]]:
+        orders = order_count(self.farm, omega, self._gap, self.model.tolerance)
+        k = horizontal_wavenumbers(self.farm.water, omega, modes)
+        return k, bodies_of(self.farm, omega, orders, modes)
+
+    def _strengths(self, k: Complexes, bodies: Sequence[Body]) -> tuple[Floats, Floats]:
+        """The strength and the size of each wave, the largest over the types of device."""
+        orders = bodies[0].force.shape[1] // 2
+        sizes = [wave_sizes(k, group.hull.radius, self._gap, orders) for group in self.farm.groups]
+        return np.max(list(map(strengths, bodies, sizes)), axis=0), np.max(sizes, axis=0)
+
+    def _cells(self, modes: int | None = None) -> Iterator[tuple[tuple[int, int], Cell]]:
+        """Each frequency and direction in turn, as their solutions are too large to keep."""
+        k, stacked = self._single_bodies(self.omega, self.modes if modes is None else modes)
+        for i, lattices in enumerate(self._lattices):
+            bodies = at_frequency(stacked, i)
+            basis = choose_basis(*self._strengths(k[i], bodies), self.model.tolerance)
+            for j, lit in enumerate(lattices):
+                parts = self.farm, self._pairs, bodies, basis, Lattice(lit.period, k[i], lit.along)
+                yield (i, j), Cell(*parts, np.cos(self.directions[j]) > 0, lit.propagating())
+
+
+def _all_leaving(cell: Cell, given: Complexes) -> Complexes:
+    """Coefficients of Hₘ, (n_device, n_mode, n_order), with the modes that reach no neighbour."""
+    highest, n_mode = cell.basis.order.max(), len(cell.lattice.k)
+    mode, order = np.indices((n_mode, 2 * highest + 1)).reshape(2, -1)
+    every = Basis(order - highest, mode, np.ones(len(mode)))
+    scatterers = Scatterers.of(cell.farm, cell.bodies, every, cell.basis)
+    leaving = scatterers.respond(cell.arriving, cell.farm.dofs.owner) @ given
+    return (leaving * as_hankel(every)).reshape(len(cell.farm), n_mode, -1)
