@@ -1,1 +1,12 @@
-"""The barge plugin of wecopt."""
+"""A rectangular barge."""
+
+import wecopt
+
+from ._barge import Barge
+
+__all__ = ["Barge"]
+
+
+@wecopt.hookimpl
+def wecopt_components() -> list[type[wecopt.Device]]:
+    return [Barge]

@@ -1,0 +1,117 @@
+"""Devices that are described by their hull alone."""
+
+from abc import abstractmethod
+from typing import TYPE_CHECKING, Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from wecopt import DOFS, Device, Hull, InputError, TransferMatrices, Water, label, memoise
+from wecopt.waves import Floats, Integers
+
+from ._panels import PRECISION, extent, weld
+
+if TYPE_CHECKING:
+    from ._equations import Equations
+    from ._panelling import Patches
+    from ._surface import Surface
+
+_PANELS_PER_WAVE = 4.0  # of the largest size, along the shortest wave that is solved
+_SEA_BAND = 2.0  # [rad/s], below which seas hold energy that matters
+
+
+class MeshDevice(Device):
+    """A device of any shape, solved once with Capytaine. Implement `mesh`."""
+
+    fineness: Annotated[float, Field(ge=0.25)] = 1.0
+    """Doubling it halves the size of the panels, and makes the first solve 16 times as long."""
+    submerged: bool = False
+    """Whether the hull is meant to lie wholly under water."""
+
+    @abstractmethod
+    def mesh(self) -> Any:
+        """The hull [m], with the still water at z = 0: a Capytaine mesh, or vertices and faces.
+
+        Each face lists three or four vertices, anticlockwise when seen from the water. A flat
+        side can be one face, however large. Lids and dry parts are dropped.
+        """
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What was repaired in the mesh, and whether its panels are too large for common waves."""
+        repairs, wavenumber = _surface(self.bare()).repairs, self._resolved()
+        if 9.81 * wavenumber >= _SEA_BAND**2:
+            return repairs
+        return (
+            *repairs,
+            f"{self._name()}: the hull is so large that its panels miss waves with periods of a "
+            "few seconds, whose forces are extrapolated. If such waves matter, raise fineness.",
+        )
+
+    def hull(self) -> Hull:
+        from ._hydrostatics import measure
+
+        return measure(_surface(self.bare()).panels)
+
+    def panels(self, fineness: float = 1.0) -> tuple[Floats, Integers]:
+        patches = _patches(self.bare())
+        panels = patches.symmetry.whole(patches.divide(self.fineness, fineness))
+        return weld(panels, 1e-3 * PRECISION * extent(panels))
+
+    def transfer(self, water: Water, omega: Floats, orders: int, modes: int) -> TransferMatrices:
+        from ._transfer import transfer_matrices
+
+        surface = _surface(self.bare()).panels
+        if (draught := -surface[..., 2].min()) >= water.depth:
+            raise InputError(
+                f"{self._name()}: the draught ({draught:.4g} m) must be less than site.depth "
+                f"({water.depth:g} m). Check the size and the units of the hull."
+            )
+        return transfer_matrices(
+            _equations(self.bare(), water.depth),
+            water,
+            np.asarray(omega, dtype=float),
+            orders=orders,
+            modes=modes,
+            dofs=[DOFS.index(dof) for dof in self.dofs],
+            radius=_radius(self.bare()),
+            resolved=self._resolved(),
+        )
+
+    def _name(self) -> str:
+        """What messages call this device."""
+        return label(self)
+
+    def _resolved(self) -> float:
+        """The highest wavenumber [rad/m] that the panels resolve."""
+        from ._panelling import panel_size
+
+        size = panel_size(_surface(self.bare()).panels) / self.fineness
+        return 2 * np.pi / (_PANELS_PER_WAVE * size)
+
+
+@memoise(32)
+def _surface(device: MeshDevice) -> "Surface":
+    from ._surface import as_panels, wetted
+
+    return wetted(as_panels(device.mesh(), device._name()), device._name(), device.submerged)
+
+
+@memoise(32)
+def _radius(device: MeshDevice) -> float:
+    return device.hull().radius
+
+
+@memoise(8)
+def _patches(device: MeshDevice) -> "Patches":
+    from ._panelling import Patches
+
+    return Patches(_surface(device).panels)
+
+
+@memoise(4)
+def _equations(device: MeshDevice, depth: float) -> tuple["Equations", "Equations"]:
+    from ._equations import Equations
+
+    fine, coarse = _patches(device).pair(device.fineness)
+    return Equations(fine, depth), Equations(coarse, depth)

@@ -1,0 +1,160 @@
+"""Influence matrices from Capytaine. This is the only module that imports it."""
+
+import functools
+import logging
+import os
+import sys
+import tempfile
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+from types import ModuleType, SimpleNamespace
+from typing import Any, TypeVar
+
+import numpy as np
+from rich.console import Console
+from rich.progress import track
+from scipy.linalg import orth, qr
+
+from wecopt import RunError
+from wecopt.waves import Complexes, Floats, Integers
+
+from ._panels import areas, centres, normals, radii
+
+T = TypeVar("T")
+
+
+@functools.cache
+def capytaine() -> ModuleType:
+    """The package, imported so that it leaves the root logger, and so stdout, alone."""
+    guard = logging.NullHandler()
+    logging.root.addHandler(guard)
+    try:
+        import capytaine
+    except OSError:  # it makes its cache folder on import
+        os.environ["CAPYTAINE_CACHE_DIR"] = tempfile.mkdtemp(prefix="capytaine-")
+        import capytaine
+    finally:
+        logging.root.removeHandler(guard)
+    logging.getLogger("capytaine").addHandler(guard)
+    return capytaine
+
+
+@functools.cache
+def _green_function() -> Any:
+    green = _tabulated()
+    green.find_best_exponential_decomposition = _exponentials
+    return green
+
+
+def _tabulated() -> Any:
+    """Delhommeau's Green function, whose table Capytaine keeps in a cache of its own."""
+    package = capytaine()
+    folder = Path(package.tools.cache_on_disk.cache_directory())
+    if any(folder.glob("tabulation_float64_*.npz")):
+        with suppress(Exception):  # a damaged table fails in many ways, and is made again below
+            return package.Delhommeau()
+    with _console().status("Tabulating the Green function (once on this machine)"):
+        # Capytaine writes in place, where a concurrent run could read half a table.
+        with suppress(OSError), tempfile.TemporaryDirectory(dir=folder) as scratch:
+            green = package.Delhommeau(tabulation_cache_dir=scratch)
+            for table in Path(scratch).iterdir():
+                table.replace(folder / table.name)
+            return green
+        return package.Delhommeau(tabulation_cache_dir=None)
+
+
+@functools.lru_cache(maxsize=8)
+def _exponentials(kh: float) -> Floats:
+    """Rates and amplitudes (2, n_term) of the exponentials that stand for the bed's effect.
+
+    Capytaine searches for the rates: one of its methods is random, and the other fails without
+    notice below kh = 0.2. With fixed rates the fit is linear, repeatable and sound at any kh.
+    """
+    tanh, fastest = np.tanh(kh), max(8.0, 6 / kh)
+    rates = -np.geomspace(0.01, fastest, int(np.log(fastest / 0.01) / np.log(2.0)) + 2)
+    x = np.geomspace(0.01 / fastest, 200, 400)
+    x = x[np.abs(x / kh - 1) > 1e-3]  # the two poles at kh cancel
+    residue, decay = (1 + tanh) ** 2 / (1 - tanh**2 + tanh / kh), np.exp(-2 * x)
+    kernel = 2 * (x + kh * tanh) / (x * (1 - decay) - kh * tanh * (1 + decay))
+    weights = np.sqrt(x / (1 + x))
+    basis, target = np.exp(np.outer(x, rates)), kernel - residue / (x - kh) - 2
+    return np.stack([rates, np.linalg.lstsq(basis * weights[:, None], target * weights)[0]])
+
+
+def influence(points: Floats, panels: Floats, k: float, depth: float) -> Complexes:
+    """∫G and ∫∂G/∂n over each panel, seen from the `points` of one body: (2, n_point, n_panel).
+
+    G is -1/(4πr) near its source. A point on a panel gets the principal value. Deep water is ten
+    times as quick to evaluate, so the effect of a distant bed is interpolated from a few points.
+    """
+    centred = points - (points.min(axis=0) + points.max(axis=0)) / 2
+    reach = np.linalg.norm(centred, axis=1).max()
+    if len(points) < 70 or depth + min(points[:, 2].min(), panels[..., 2].min()) < 2 * reach:
+        return _evaluate(points, panels, k, depth)
+    chosen, weights = _interpolation(centred / reach)
+    layers = _evaluate(points, panels, k, np.inf)
+    return layers + weights @ (_evaluate(points[chosen], panels, k, depth) - layers[:, chosen])
+
+
+def _interpolation(points: Floats) -> tuple[Integers, Floats]:
+    """A few of the points, and the weights that extend any quartic from them to all."""
+    powers = np.array([p for p in np.ndindex(5, 5, 5) if sum(p) <= 4])
+    basis = orth(np.prod(points[:, None] ** powers, axis=2), rcond=1e-6)
+    chosen = qr(basis.T, mode="r", pivoting=True)[1][: basis.shape[1]]
+    return chosen, basis @ np.linalg.inv(basis[chosen])
+
+
+def _evaluate(points: Floats, panels: Floats, k: float, depth: float) -> Complexes:
+    middle, area = centres(panels), areas(panels)
+    mesh = SimpleNamespace(  # Capytaine's own meshes find these panel by panel, and slowly
+        nb_faces=len(panels),
+        vertices=panels.reshape(-1, 3),
+        faces=np.arange(4 * len(panels)).reshape(-1, 4),
+        faces_centers=middle,
+        faces_normals=normals(panels),
+        faces_areas=area,
+        faces_radiuses=radii(panels),
+        quadrature_points=(middle[:, None], area[:, None]),
+    )
+    layers = _green_function().evaluate(
+        points,
+        mesh,
+        water_depth=depth,
+        wavenumber=k,
+        adjoint_double_layer=False,
+        diagonal_term_in_double_layer=False,
+    )
+    if not np.isfinite(layers).all():
+        raise RunError(
+            f"Capytaine's Green function is not finite at a wavenumber of {k:.3g} rad/m. "
+            "Look for panels that overlap or cross."
+        )
+    return np.stack(layers)
+
+
+def rigid_motions(panels: Floats) -> Floats:
+    """The velocity along each panel's normal in each of the six dofs, shape (n_panel, 6)."""
+    normal = normals(panels)
+    return np.hstack([normal, np.cross(centres(panels), normal)])
+
+
+def extrapolated(fine: Complexes, coarse: Complexes, disagreement: float) -> Complexes:
+    """Richardson's limit of results on two meshes, whose errors go as the panel size squared.
+
+    Where the relative `disagreement` is large, as at a narrow resonance, that law fails, and the
+    result tends to that of the fine mesh.
+    """
+    return fine + (fine - coarse) / 3 / (1 + (disagreement / 0.3) ** 4)
+
+
+def progress(items: Iterable[T], description: str) -> Iterable[T]:
+    """`items`, counted off on stderr if that is a terminal."""
+    console = _console()
+    return (
+        track(items, description, console=console, transient=True) if console.is_terminal else items
+    )
+
+
+def _console() -> Console:
+    return Console(stderr=True, force_terminal=sys.stderr is not None and sys.stderr.isatty())

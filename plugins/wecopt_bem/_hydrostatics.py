@@ -1,0 +1,56 @@
+"""What a wetted surface displaces. The integrals are exact for flat panels."""
+
+import numpy as np
+import shapely
+
+from wecopt import Hull
+from wecopt.waves import Floats
+
+from ._panels import PRECISION, areas, extent, halves, vector_areas
+
+
+def moments(surface: Floats) -> tuple[Floats, Floats]:
+    """The volume (4, 4) and waterplane (3, 3) moments of a `Hull`.
+
+    Each triangle spans a tetrahedron with the origin, and casts a shadow on the waterplane.
+    """
+    triangles = halves(surface).reshape(-1, 4, 3)
+    area = vector_areas(triangles)
+    corners = np.concatenate([np.ones((len(area), 4, 1)), triangles], axis=2)
+    corners[:, 3, 1:] = 0
+    volumes = (area * triangles[:, 0]).sum(axis=1) / 3
+    return _simplex_moments(corners, volumes), _simplex_moments(corners[:, :3, :3], -area[:, 2])
+
+
+def _simplex_moments(corners: Floats, sizes: Floats) -> Floats:
+    """∫ u uᵀ over simplices of these signed sizes, from u at their corners."""
+    count = corners.shape[1]
+    terms = np.concatenate([corners, corners.sum(axis=1, keepdims=True)], axis=1)
+    return np.einsum("s,sci,scj->ij", sizes, terms, terms) / (count * (count + 1))
+
+
+def measure(surface: Floats) -> Hull:
+    """The `Hull` of a wetted surface."""
+    volume, waterplane = moments(surface)
+    if surface[..., 2].max() < 0:
+        waterplane = np.zeros((3, 3))
+    tolerance = PRECISION * extent(surface)
+    shadows = [_silhouette(surface, axis, tolerance) for axis in range(3)]
+    plan = shadows[2] if isinstance(shadows[2], shapely.Polygon) else shadows[2].convex_hull
+    outline = shapely.orient_polygons(shapely.Polygon(plan.exterior).simplify(tolerance))
+    draught = float(-surface[..., 2].min())
+    return Hull(
+        radius=float(np.hypot(surface[..., 0], surface[..., 1]).max()),
+        draught=draught,
+        volume_moments=volume,
+        waterplane_moments=waterplane,
+        projected_areas=shapely.area(shadows),
+        outline=shapely.get_coordinates(outline)[:-1],
+        prismatic=bool(np.isclose(volume[0, 0], outline.area * draught, rtol=1e-4, atol=0)),
+    )
+
+
+def _silhouette(surface: Floats, axis: int, tolerance: float) -> shapely.Geometry:
+    facing = surface[vector_areas(surface)[:, axis] < -1e-3 * areas(surface)]
+    shadows = shapely.make_valid(shapely.polygons(np.delete(facing, axis, axis=2)))
+    return shapely.union_all(shadows, grid_size=10 ** np.floor(np.log10(tolerance) - 2))
