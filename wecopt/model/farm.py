@@ -14,6 +14,7 @@ from wecopt.waves import Complexes, Floats, Integers
 from .device import DOFS, Device, Mechanics, hull_of, mechanics_of
 from .hull import Hull
 from .layout import Placement
+from .limits import check_size
 from .memo import memoise
 from .site import Site, Water
 
@@ -96,6 +97,7 @@ class Farm:
                 "layout: expected finite positions of shape (n_device, 2) for at least one "
                 f"device, got shape {positions.shape}."
             )
+        check_size("devices", len(positions))
         index = np.arange(len(positions))
         turns = index % len(catalogue)
         types = _each("types", turns if placement.types is None else placement.types, index)

@@ -16,7 +16,7 @@ class Memo:
     """The `size` most recently used results, by key. A pickled copy starts empty."""
 
     def __init__(self, size: int) -> None:
-        self._size = size
+        self.size = size
         self._results: OrderedDict[Hashable, Any] = OrderedDict()
 
     def get(self, key: Hashable, compute: Callable[[], T]) -> T:
@@ -25,12 +25,12 @@ class Memo:
         if result is _ABSENT:
             result = compute()
         self._results[key] = result
-        if len(self._results) > self._size:
+        if len(self._results) > self.size:
             self._results.popitem(last=False)
         return result
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Memo, (self._size,)
+        return Memo, (self.size,)
 
 
 def memoise(size: int) -> Callable[[Callable[P, T]], Callable[P, T]]:

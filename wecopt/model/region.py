@@ -1,0 +1,142 @@
+"""The water in which devices may stand, and ways to fit them into it."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from wecopt.errors import InputError
+from wecopt.waves import Floats
+
+from . import plane
+
+
+class Region:
+    """An area of any shape: concave, holed or in several parts. Its edge belongs to it.
+
+    Attributes
+    ----------
+    geometry
+        As a shapely geometry [m].
+    low, high : (2,)
+        The south-west and north-east corners of the bounding rectangle [m].
+    slack
+        Faults of position smaller than this [m] are rounding.
+    """
+
+    def __init__(self, geometry: Any) -> None:
+        parts = [part for part in shapely.get_parts(geometry) if part.area > 0]
+        if not parts:
+            raise InputError(
+                "site.area: no water is left for devices. Check that the outline encloses an "
+                "area, and that site.exclude does not cover all of it."
+            )
+        self.geometry = shapely.orient_polygons(shapely.MultiPolygon(parts))
+        self.low, self.high = np.reshape(self.geometry.bounds, (2, 2))
+        self.slack = 1e-13 * float(np.abs(self.geometry.bounds).max() + max(self.high - self.low))
+        rings = [np.array(ring.coords) for ring in shapely.get_rings(self.geometry.geoms)]
+        edges = np.vstack([np.hstack([ring[:-1], ring[1:]]) for ring in rings])
+        self._edges = edges[(edges[:, :2] != edges[:, 2:]).any(axis=1)]
+
+    def outside(self, points: Floats) -> tuple[Floats, Floats]:
+        """How far each point lies outside [m], negative within, and the gradient of that."""
+        result = plane.outside(np.array(points, dtype=float, order="C"), self._edges)
+        return result[:, 0], result[:, 1:]
+
+    def contains(self, points: Floats) -> np.ndarray:
+        """Whether each of the points (n_point, 2) lies inside or on the edge."""
+        return self.outside(points)[0] <= self.slack
+
+    def sample(self, count: int, rng: np.random.Generator) -> Floats:
+        """Uniformly random points, shape (count, 2)."""
+        corners, shares = self._triangles
+        chosen = corners[np.searchsorted(shares, rng.random(count))]
+        return np.einsum("pc,pcx->px", rng.dirichlet(np.ones(3), count), chosen)
+
+    def repair(self, points: Floats, spacing: float, reach: ArrayLike = 0.0) -> Floats | None:
+        """`points` nudged inside and apart, or None if that fails. Sound ones come back as given.
+
+        Two points keep `spacing`, or the sum of their `reach` if that is more.
+        """
+        moved, reaches = (
+            np.array(points, dtype=float, order="C"),
+            np.full(len(points), reach, float),
+        )
+        for _ in range(8):
+            astray = plane.relax(moved, reaches, float(spacing), self._edges, self.slack, 120)
+            if astray < 0:
+                return moved
+            others = np.delete(moved, astray, axis=0)
+            moved[astray] = self._spots[self._room(others).argmax()]
+        return None
+
+    def spread(self, count: int, spacing: float) -> Floats:
+        """`count` points well apart, shape (count, 2). It refuses more than will fit."""
+        points, room = [], np.hypot(*(self._spots - self.high).T)
+        for placed in range(count):  # each as far as can be from those before it
+            points.append(self._spots[room.argmax()])
+            to_latest = np.hypot(*(self._spots - points[-1]).T)
+            room = np.minimum(room, to_latest) if placed else to_latest
+        discs = self.geometry.buffer(spacing / 2).area * 1.01
+        if count * np.pi * spacing**2 / 4 <= discs and (
+            (repaired := self.repair(np.array(points), max(spacing, 1e4 * self.slack))) is not None
+        ):
+            return repaired
+        packed = self._densest_lattice(spacing)
+        if len(packed) < count:
+            raise InputError(
+                f"layout.count: {count} devices do not fit in site.area at a spacing of "
+                f"{spacing:g} m; the densest arrangement found holds {len(packed)}. Use fewer "
+                "devices, a smaller min_spacing or a larger area, or give positions that fit."
+            )
+        return packed[np.linspace(0, len(packed) - 1, count).round().astype(int)]
+
+    def lattice(self, steps: Floats, origin: Floats | None = None) -> Floats:
+        """The points `origin` + i `steps`[0] + j `steps`[1] that lie inside, shape (n_point, 2).
+
+        The origin is by default the south-west corner of the bounding rectangle.
+        """
+        origin = self.low if origin is None else origin
+        (west, south), (east, north) = self.low - origin, self.high - origin
+        corners = np.array([[west, south], [west, north], [east, south], [east, north]])
+        indices = corners @ np.linalg.inv(steps)
+        first, last = np.floor(indices.min(axis=0)), np.ceil(indices.max(axis=0))
+        if np.prod(last - first) > 4e6:
+            raise InputError(
+                f"layout: steps of {np.hypot(*steps.T).min():g} m would put millions of devices "
+                "in site.area. Widen the spacing, or check the area's units."
+            )
+        i, j = (np.arange(a, b + 1) for a, b in zip(first, last, strict=True))
+        points = (origin + i[None, :, None] * steps[0] + j[:, None, None] * steps[1]).reshape(-1, 2)
+        distance, normal = self.outside(points)
+        kept = distance <= 1e3 * self.slack
+        points = points[kept] - np.maximum(distance[kept, None], 0) * normal[kept]
+        return np.clip(points, self.low, self.high)
+
+    def _densest_lattice(self, spacing: float) -> Floats:
+        lattices = [
+            self.lattice(spacing * np.array([[np.cos(a), np.sin(a)] for a in (t, t + cell)]), start)
+            for cell in (np.pi / 3, np.pi / 2)
+            for t in np.radians(np.arange(0, 90, 7.5))
+            for start in self._edges[:: max(1, len(self._edges) // 4), :2]
+        ]
+        return max(lattices, key=len)
+
+    def _room(self, points: Floats) -> Floats:
+        """The distance from each spot to the nearest of `points`."""
+        offsets = self._spots[:, None] - points
+        return np.sqrt((offsets**2).sum(axis=-1).min(axis=1, initial=np.inf))
+
+    @cached_property
+    def _spots(self) -> Floats:
+        """Fixed places to try, on the edge and within."""
+        return np.vstack([self._edges[:, :2], self.sample(1000, np.random.default_rng(0))])
+
+    @cached_property
+    def _triangles(self) -> tuple[Floats, Floats]:
+        """Corners, shape (n_triangle, 3, 2), and cumulative shares of the area."""
+        triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(self.geometry))
+        areas = np.cumsum(shapely.area(triangles))
+        return shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3], areas / areas[-1]
