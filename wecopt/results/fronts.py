@@ -1,0 +1,49 @@
+"""Pareto fronts. Every array of `losses` is (n_point, n_objective), to be minimised."""
+
+import numpy as np
+
+from wecopt.waves import Floats, Integers
+
+
+def nondominated(losses: Floats) -> Integers:
+    """The indices of the points that no other beats, one of each, by the first objective."""
+    import moocore
+
+    if not len(losses):
+        return np.zeros(0, dtype=int)
+    if losses.shape[1] == 1:
+        return np.array([losses.argmin()])
+    kept = np.flatnonzero(moocore.is_nondominated(losses))
+    return kept[np.argsort(losses[kept, 0], kind="stable")]
+
+
+def normalised(losses: Floats) -> Floats:
+    """Each objective scaled to run from 0 to 1."""
+    extent = np.ptp(losses, axis=0)
+    return (losses - losses.min(axis=0)) / np.where(extent > 0, extent, 1.0)
+
+
+def hypervolume(losses: Floats, reference: Floats) -> float:
+    """The volume that the points dominate, up to the `reference` point."""
+    import moocore
+
+    return float(moocore.hypervolume(losses, ref=reference)) if len(losses) else 0.0
+
+
+def knee(losses: Floats) -> int:
+    """The point of a front that bulges furthest towards the ideal, with objectives normalised."""
+    scaled = normalised(losses)
+    return int((scaled.sum(axis=1) + 1e-6 * scaled.max(axis=1)).argmin())
+
+
+def thinned(losses: Floats, most: int) -> Integers:
+    """The indices of up to `most` points that cover a front evenly, its extremes among them."""
+    if len(losses) <= most:
+        return np.arange(len(losses))
+    scaled = normalised(losses)
+    chosen = list(dict.fromkeys(scaled.argmin(axis=0).tolist()))
+    gaps = np.linalg.norm(scaled[:, None] - scaled[chosen], axis=-1).min(axis=1)
+    while len(chosen) < most:
+        chosen.append(int(gaps.argmax()))
+        gaps = np.minimum(gaps, np.linalg.norm(scaled - scaled[chosen[-1]], axis=1))
+    return np.unique(chosen)

@@ -1,0 +1,46 @@
+"""A progress bar with the best so far and the time left. It stays out of pipes."""
+
+import math
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+
+from wecopt.problem.goal import Objective
+from wecopt.problem.trials import Outcome
+
+
+@contextmanager
+def progress(
+    budget: int, objectives: Sequence[Objective], wanted: bool | None
+) -> Iterator[Callable[[Outcome], None]]:
+    """A function to call with each outcome. Unless told, it draws only on a terminal."""
+    if not (sys.stderr is not None and sys.stderr.isatty() if wanted is None else wanted):
+        yield lambda outcome: None
+        return
+    from rich import progress as columns
+    from rich.console import Console
+
+    bar = columns.Progress(
+        columns.BarColumn(bar_width=20),
+        columns.MofNCompleteColumn(),
+        columns.TimeRemainingColumn(compact=True),
+        columns.TextColumn("left  {task.description}", markup=False),
+        console=Console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+        refresh_per_second=4,
+    )
+    line = bar.add_task("starting", total=budget)
+    best = [(math.inf, "")] * len(objectives)
+
+    def advance(outcome: Outcome) -> None:
+        for index, (name, _) in enumerate(objectives if outcome.feasible else ()):
+            if outcome.losses[index] < best[index][0]:
+                best[index] = outcome.losses[index], f"{name} {outcome.metrics[name]:.5g}"
+        text = (
+            "best " + ", ".join(shown for _, shown in best) if best[0][1] else "none feasible yet"
+        )
+        bar.update(line, advance=outcome.spent, description=text)
+
+    with bar:
+        yield advance
