@@ -1,48 +1,118 @@
 """The sea states of a site."""
 
+import os
 from pathlib import Path
-from typing import Literal, Self, final
+from typing import Any, Literal, Self, final
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from wecopt import Water
+from wecopt import NonNegative, Positive, Value, Water, memoise
 from wecopt.files import File
+from wecopt.waves import Floats, period_ratio
 
 from ._directions import turn_bearing
+from ._files.options import Options, PeriodKind
+from ._files.reading import Reading
 from ._irregular import IrregularSeas, JonswapSpectra, Spectra
 from ._spectra import Gamma
 from ._states import States
 
 
+class _Request(Options):
+    file: File | None = None
+
+
+class SeaStates(Value):
+    """The states that were read, as plain values, so that a stored study needs no file."""
+
+    hs: tuple[NonNegative, ...] = Field(min_length=1, repr=False)
+    """Significant wave heights [m]."""
+    period: tuple[Positive, ...] = Field(repr=False)
+    """Periods [s]."""
+    probability: tuple[NonNegative, ...] = Field(repr=False)
+    """Shares of the time."""
+    direction_from: tuple[float, ...] | None = Field(default=None, repr=False)
+    """Compass bearings that the waves come from [degrees]."""
+    period_kind: PeriodKind
+    """Which period it is."""
+    warnings: tuple[str, ...] = ()
+    """What the reader found doubtful."""
+    request: str = Field(repr=False)
+    """The file and the options that gave these states."""
+
+
 @final
-class Climate(IrregularSeas):
+class Climate(Options, IrregularSeas):
     """The sea states of a site, with how often each occurs."""
 
     kind = "climate"
 
     name: Literal["pacwave-south", "bilbao"] | None = None
     """A climate that comes with wecopt."""
-    file: File | None = None
-    """Or a table of hs, tp, probability and, optionally, direction_from_deg."""
+    file: str | None = None
+    """Or a file: a scatter diagram, a list of sea states, a time series or buoy spectra."""
+    data: SeaStates | None = None
+    """Or a pandas or xarray object. Once a file or an object is read, this holds its states."""
     gamma: Gamma = 1.0
     """Peak enhancement of each state's JONSWAP spectrum, from 1 (Bretschneider) to 7."""
     states: int | None = Field(default=None, ge=1)
     """Reduce the climate to this many representative states, which keep its mean energy flux."""
 
+    @staticmethod
+    def read(source: Any, **options: Any) -> Reading:
+        """What a file or an object holds, before binning, under the same options as the fields.
+
+        The result has `summary()`, `plot(path)`, and the arrays `hs`, `period`, `direction_from`
+        and `weight`.
+        """
+        from ._files.sources import read_file, read_object
+
+        if isinstance(source, str | os.PathLike):
+            request = _Request(file=source, **options)  # type: ignore[arg-type]
+            return read_file(str(request.file), request)
+        return read_object(source, Options(**options))
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read_source(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        file, data = given.get("file"), given.get("data")
+        options = {name: given[name] for name in Options.model_fields if name in given}
+        if not isinstance(file, str | os.PathLike | None) and data is None:
+            file, data = None, file
+        settings = Options(**options).model_dump_json()
+        if isinstance(data, SeaStates) or (isinstance(data, dict) and "request" in data):
+            earlier = data.request if isinstance(data, SeaStates) else data["request"]
+            if earlier == f"{file} {settings}":
+                return given
+            data = None
+        if sum(source is not None for source in (given.get("name"), file, data)) != 1:
+            raise ValueError(
+                'give exactly one of name ("pacwave-south" or "bilbao"), file and data.'
+            )
+        if given.get("name") is not None:
+            return given | {"data": None}
+        file = _Request(file=file).file
+        reading = cls.read(data if file is None else file, **options)
+        return given | {"file": file, "data": _stored(reading, f"{file} {settings}")}
+
     @model_validator(mode="after")
-    def _one_source(self) -> Self:
-        if (self.name is None) == (self.file is None):
-            raise ValueError("give either a name or a file.")
+    def _options_apply(self) -> Self:
+        unused = [n for n in Options.model_fields if getattr(self, n) not in (None, "tp")]
+        if self.name and unused:
+            raise ValueError(f"{unused[0]} says how to read a file, so leave it out with a name.")
         return self
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What was doubtful in the file."""
+        return self.data.warnings if self.data else ()
+
     def _spectra(self, water: Water) -> Spectra:
-        path = self.file or Path(__file__).parent / "data" / f"{self.name}.csv"
-        table = np.genfromtxt(path, delimiter=",", names=True, ndmin=1)
-        bearing = table["direction_from_deg"] if len(table.dtype) > 3 else None
-        share = table["probability"] / table["probability"].sum()
-        states = States(table["hs"], table["tp"], share, bearing)
-        hs, tp, probability, bearing = states.reduced(self.states or len(share))
+        states = self._by_peak_period()
+        hs, tp, probability, bearing = states.reduced(self.states) if self.states else states
         names = [f"Hs {h:.3g} m, Tp {t:.3g} s" for h, t in zip(hs, tp, strict=True)]
         if bearing is not None:
             names = [f"{name}, from {b:.0f}°" for name, b in zip(names, bearing, strict=True)]
@@ -50,7 +120,43 @@ class Climate(IrregularSeas):
             hs=hs,
             tp=tp,
             gamma=self.gamma,
-            probability=probability,
+            probability=probability / probability.sum(),
             names=tuple(names),
             direction=None if bearing is None else turn_bearing(bearing),
         )
+
+    def _by_peak_period(self) -> States:
+        """If a direction is imposed they lose their own, which would waste reduced states."""
+        if self.data is None:
+            states = _shipped(str(self.name))
+        else:
+            data = self.data
+            tp = np.array(data.period) / period_ratio(data.period_kind, self.gamma)
+            bearing = None if data.direction_from is None else np.array(data.direction_from)
+            states = States(np.array(data.hs), tp, np.array(data.probability), bearing)
+        imposed = self.direction is not None or self.direction_from is not None
+        return states._replace(direction_from=None) if imposed else states
+
+
+@memoise(2)
+def _shipped(name: str) -> States:
+    path = Path(__file__).parent / "data" / f"{name}.csv"
+    hs, tp, bearing, probability = np.loadtxt(path, delimiter=",", skiprows=1, unpack=True)
+    return States(hs, tp, probability, bearing)
+
+
+def _stored(reading: Reading, request: str) -> SeaStates:
+    hs, period, probability, bearing = reading.states()
+    return SeaStates(
+        hs=_rounded(hs),
+        period=_rounded(period),
+        probability=_rounded(probability),
+        direction_from=None if bearing is None else _rounded(bearing),
+        period_kind=reading.period_kind,
+        warnings=reading.warnings,
+        request=request,
+    )
+
+
+def _rounded(values: Floats) -> tuple[float, ...]:
+    return tuple(float(f"{value:.12g}") for value in values)

@@ -6,6 +6,11 @@ import numpy as np
 
 from wecopt.waves import Floats, Integers
 
+_SECTOR = 15  # degrees
+_PERIOD_CLASS = 0.08  # as a share of the period
+_SLIGHT = 1e-4  # share of the energy flux in one class
+_RARE = 2e-3  # share of the energy flux in the sectors that join their neighbours
+
 
 class States(NamedTuple):
     """Height [m], period [s], probability and bearing that the waves come from [degrees].
@@ -23,17 +28,43 @@ class States(NamedTuple):
         """Each state's part of the mean energy flux in deep water, up to a common factor."""
         return self.probability * self.hs**2 * self.period
 
+    def binned(self) -> "States":
+        """Classes a third of the mean height high and 8% of the period long, in 15° sectors.
+
+        Classes with next to no energy are joined over height, which no linear response notices.
+        """
+        states = self.in_sectors()
+        height = (3 * self.hs / (self.probability @ self.hs)).astype(int)
+        kind = (np.log(self.period / self.period.min()) / _PERIOD_CLASS).astype(int)
+        if states.direction_from is not None:
+            bearings, sector = np.unique(states.direction_from, return_inverse=True)
+            kind = kind * len(bearings) + sector
+        stride = kind.max() + 1
+        group = (height + 1) * stride + kind
+        slight = np.bincount(group, self.flux) < _SLIGHT * self.flux.sum()
+        return states.merged(np.where(slight[group], kind, group))
+
+    def in_sectors(self) -> "States":
+        """The same states, each with the mean direction of its sector."""
+        if self.direction_from is None:
+            return self
+        count = 360 // _SECTOR
+        sector = np.round(self.direction_from / _SECTOR).astype(int) % count
+        flux = np.bincount(sector, self.flux, count)
+        order = np.argsort(flux, kind="stable")
+        kept = order[np.cumsum(flux[order]) > _RARE * flux.sum()][::-1]
+        apart = abs((np.arange(count)[:, None] - kept + count / 2) % count - count / 2)
+        group = apart.argmin(axis=1)[sector]
+        return self._replace(direction_from=self._mean_bearings(group)[group].round(1) % 360)
+
     def merged(self, group: Integers) -> "States":
         """One state for each group, with its probability, mean variance and mean energy flux."""
         group = np.unique(group, return_inverse=True)[1]
         probability = np.bincount(group, self.probability)
         variance = np.bincount(group, self.probability * self.hs**2)
-        bearing = None
-        if self.direction_from is not None:
-            angle = np.radians(self.direction_from)
-            east, north = (np.bincount(group, self.flux * f(angle)) for f in (np.sin, np.cos))
-            bearing = np.round(np.degrees(np.arctan2(east, north)), 6) % 360
-        period = np.bincount(group, self.flux) / variance
+        period = np.bincount(group, self.probability * self.period) / probability  # of calms
+        np.divide(np.bincount(group, self.flux), variance, out=period, where=variance > 0)
+        bearing = None if self.direction_from is None else self._mean_bearings(group)
         return States(np.sqrt(variance / probability), period, probability, bearing)
 
     def reduced(self, count: int) -> "States":
@@ -43,14 +74,23 @@ class States(NamedTuple):
         """
         if count >= len(self.hs):
             return self
-        features = [np.log(self.hs), 3 * np.log(self.period)]  # response is keener on period
+        features = [
+            np.log(self.hs + 0.05 * self.hs.max()),
+            3 * np.log(self.period),
+        ]  # response is keener on period
         if self.direction_from is not None:
             angle = np.radians(self.direction_from)
             features += [np.sin(angle), np.cos(angle)]
         weight = self.probability / self.probability.sum() + self.flux / self.flux.sum()
-        few = self.merged(_cluster(np.column_stack(features), weight, count))
-        order = np.lexsort((few.hs, few.period))
-        return States(*(None if column is None else column[order] for column in few))  # type: ignore[arg-type]
+        group = _cluster(np.column_stack(features), weight, count)
+        rank = np.argsort(np.argsort(self.merged(group).period, kind="stable"))
+        return self.merged(rank[group])
+
+    def _mean_bearings(self, group: Integers) -> Floats:
+        angle = np.radians(np.asarray(self.direction_from))
+        weight = self.flux + 1e-12 * self.probability
+        east, north = (np.bincount(group, weight * part(angle)) for part in (np.sin, np.cos))
+        return np.round(np.degrees(np.arctan2(east, north)), 6) % 360
 
 
 def _cluster(points: Floats, weight: Floats, count: int) -> Integers:

@@ -15,18 +15,21 @@ from .text import decode, members, read_bytes
 MOST_CELLS = 30_000_000
 
 
-def read_tables(path: str | os.PathLike[str], sheet: str | None = None) -> list[Table]:
-    """The table in a text file, or those in the sheets of a workbook, or in the named `sheet`."""
-    content = read_bytes(path)
+def read_tables(
+    path: str | os.PathLike[str], sheet: str | None = None, content: bytes | None = None
+) -> list[Table]:
+    """The table in a text file, or those in the sheets of a workbook, or in the named `sheet`.
+
+    Pass the file's `content` if `read_bytes` has already given it.
+    """
+    content = read_bytes(path) if content is None else content
     if content.startswith(b"PK\x03\x04"):
         return _workbook(content, str(path), sheet)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path}: this is an old or a locked workbook. Save it as .xlsx or CSV.")
     if sheet is not None:
         raise InputError(f"{path}: sheet is given, but this is not a workbook. Leave it out.")
-    text = decode(content, str(path))
-    del content
-    return [TextTable(str(path), text)]
+    return [TextTable(str(path), decode(content, str(path)))]
 
 
 def _workbook(content: bytes, source: str, sheet: str | None) -> list[Table]:

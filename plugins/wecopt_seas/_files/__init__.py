@@ -1,0 +1,1 @@
+"""Reading wave records and scatter diagrams."""

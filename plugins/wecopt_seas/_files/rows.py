@@ -1,0 +1,120 @@
+"""The values under a header: their units, their missing-value codes and their dates."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from wecopt.waves import Floats
+
+from . import names
+from .header import Header
+from .names import PERIODS, Column
+from .places import nearest
+from .reading import HIGHEST, LONGEST
+from .times import hours_from_parts, hours_from_stamps
+
+_LIMITS = {
+    "hs": (0, HIGHEST, "m"),
+    "fp": (1 / LONGEST, 5, "Hz"),
+    "direction": (-360, 360.5, "degrees"),
+    "probability": (0, 1e15, ""),
+}
+_CODES = (99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 99999, 32767, 32768, 65535)
+_NEGATIVE_CODES = (-9, -9.9, -9.99, -9.999)
+
+
+class Rows:
+    """The rows under a header, at one place, with the columns that may be needed."""
+
+    def __init__(self, header: Header, numbers: Sequence[int]) -> None:
+        self.header, self.table, time = header, header.table, header.time
+        spots = [c.place for role in ("longitude", "latitude") for c in header.candidates(role)[:1]]
+        places = [column.place for column in time]
+        parts, stamps = (places, []) if len(time) > 2 else ([], places)
+        frame = self.table.read(header.row, [*numbers, *parts], stamps + spots)
+        if box := header.options.box:
+            frame = frame.loc[: box.bottom]
+        self.frame, self.hours = frame, _hours(frame, places)
+        self.taken: dict[str, str] = {}
+        if self.hours is not None:
+            self.taken["time"] = ", ".join(column.name for column in time)
+            if len(spots) == 2 and 2 * len(np.unique(self.hours)) <= len(frame):
+                self._keep_one_place(frame[spots].astype(float).to_numpy())
+
+    def values(self, role: str, column: Column) -> Floats:
+        """A column in SI units, with NaN for its missing-value codes. Absurd values are errors."""
+        raw = self.frame[column.place].to_numpy()
+        values = raw * names.scale(role, column.words)
+        low, high, unit = _LIMITS.get(role, (0, LONGEST, "s"))
+        absurd = (values < low) | (values > high)
+        missing = np.zeros(len(raw), bool)
+        if role != "probability":
+            coded = is_code(raw)
+            missing = absurd & coded
+            if role == "direction" and not ((raw < 0) & ~coded).any():
+                missing |= raw < 0
+        if role in (*PERIODS, "period"):
+            missing |= raw == 0
+        for place in np.flatnonzero(absurd & ~missing)[:1]:
+            expected = (
+                "not negative" if role == "probability" else f"{low:.3g} to {high:.3g} {unit}"
+            )
+            raise self.table.error(
+                f"{column.name or role} is {raw[place]:g}, but should be {expected}. "
+                "Correct the value, or state its unit in the header.",
+                self.frame.index[place],
+            )
+        return np.where(missing, np.nan, values)
+
+    def best(self, role: str, columns: Sequence[Column]) -> Floats | None:
+        """The values of the best column that has any. Two equally good columns are an error."""
+        filled = (c for c in columns if np.isfinite(self.values(role, c)).any())
+        if (best := next(filled, None)) is None:
+            return None
+        rivals = [c for c in columns if c != best and c.meaning == best.meaning]
+        if rivals := [c.name for c in rivals if np.isfinite(self.values(role, c)).any()]:
+            raise self.table.error(
+                f"{best.name!r} and {', '.join(map(repr, rivals))} could each be {role}. "
+                f'Choose with columns (--columns "{role}={best.name}").'
+            )
+        self.taken[role] = best.name or f"column {best.place + 1}"
+        return self.values(role, best)
+
+    def _keep_one_place(self, lonlat: Floats) -> None:
+        points, index = np.unique(lonlat, axis=0, return_inverse=True)
+        if len(points) > 1 and self.hours is not None:
+            chosen, self.taken["at"] = nearest(points, self.header.options, self.table.source)
+            self.frame, self.hours = self.frame[index == chosen], self.hours[index == chosen]
+
+
+def is_code(raw: Floats) -> Any:
+    """Which numbers are among those that stand for a missing value."""
+    rounded = raw.clip(-1e6, 1e6).round(3)
+    fill = (abs(raw) > 1e19) & np.isfinite(raw)
+    return fill | np.isin(abs(rounded), _CODES) | np.isin(rounded, _NEGATIVE_CODES)
+
+
+def sift(lacks: dict[str, Any], hours: Floats | None) -> tuple[Any, dict[str, int]]:
+    """Which rows lack nothing, and how many were dropped for each first reason."""
+    if hours is not None:
+        lacks = lacks | {"no readable date": np.isnan(hours)}
+    valid, dropped = np.ones(len(next(iter(lacks.values()))), bool), {}
+    for reason, lacking in lacks.items():
+        if count := int((valid & lacking).sum()):
+            dropped[reason] = count
+        valid &= ~lacking
+    return valid, dropped
+
+
+def _hours(frame: Any, places: list[int]) -> Floats | None:
+    if len(places) > 2:
+        hours = hours_from_parts([frame[place].to_numpy() for place in places])
+    elif len(places) == 2:
+        days, clocks = (frame[place].astype(str).str.strip() for place in places)
+        hours = hours_from_stamps(days + " " + clocks)
+    elif places:
+        hours = hours_from_stamps(frame[places[0]])
+    else:
+        return None
+    return hours if np.isfinite(hours).sum() > len(hours) / 2 else None

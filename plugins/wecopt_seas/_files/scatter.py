@@ -1,0 +1,106 @@
+"""What a scatter diagram says: which axis is which, the kind of period, and the occurrences."""
+
+from typing import cast
+
+import numpy as np
+
+from wecopt.waves import Floats
+
+from . import names
+from .diagrams import Diagram
+from .options import ASK_PERIOD, Options, PeriodKind, address
+from .reading import HIGHEST, LONGEST, Reading, is_possible
+
+_EMPTY = ("", "-", "--", ".", "*", "nan")
+
+
+def read_scatter(diagram: Diagram, options: Options) -> Reading:
+    """The filled cells of a diagram, each as a sea state at the centre of its classes."""
+    if options.range is None:
+        diagram.require_whole()
+    occurrence = _occurrence(diagram)
+    rows, columns = np.nonzero(occurrence)
+    if not len(rows):
+        raise diagram.table.error(f"the scatter diagram in {diagram.box} holds only zeros.")
+    counts = occurrence[rows, columns]
+    axes = {"rows": diagram.down[rows], "columns": diagram.across[columns]}
+    near, far = diagram.captions
+    scale = names.scale("hs", {word for text in near for word in names.words(text)})
+    heights, periods = _orientation(diagram, axes, scale, counts, options)
+    hs, period = axes[heights] * scale, axes[periods]
+    if hs.max() > HIGHEST or period.max() > LONGEST or period.min() <= 0:
+        raise diagram.table.error(
+            f"the diagram in {diagram.box} has heights up to {hs.max():g} m and periods from "
+            f"{period.min():g} to {period.max():g} s. Label classes by their centres or ranges."
+        )
+    return Reading(
+        source=diagram.table.source,
+        form="scatter diagram",
+        hs=hs,
+        period=period,
+        period_kind=_period_kind(diagram, near, far, options),
+        occurrence=counts,
+        taken={"range": str(diagram.box), "hs": heights, "period": periods},
+        doubts=_doubts(hs, counts, near + far[:1]),
+    )
+
+
+def _occurrence(diagram: Diagram) -> Floats:
+    table = diagram.table
+    values = np.zeros((len(diagram.rows), len(diagram.columns)))
+    for i, row in enumerate(diagram.rows):
+        for j, column in enumerate(diagram.columns):
+            text = table.cell(row, column)
+            value = 0.0 if text.lower() in _EMPTY else table.number(text, row)
+            if value is None or not 0 <= value < 1e15:
+                raise table.error(
+                    f"cell {address(row, column)} holds {text!r}, but should be a count, hours or "
+                    "a probability, and not negative.",
+                    row,
+                )
+            values[i, j] = value
+    return values
+
+
+def _orientation(
+    diagram: Diagram, axes: dict[str, Floats], scale: float, counts: Floats, options: Options
+) -> tuple[str, str]:
+    """The axes of height and of period: the one way round in which such waves can exist."""
+    orders = [("rows", "columns"), ("columns", "rows")]
+    if given := (options.columns or {}).get("hs"):
+        possible = [order for order in orders if order[0] == given]
+    else:
+        possible = [(h, t) for h, t in orders if is_possible(axes[h] * scale, axes[t], counts)]
+    if len(possible) != 1:
+        raise diagram.table.error(
+            f"the labels of the table in {diagram.box} do not show which axis is the wave height "
+            '[m] and which the period [s]. Say so with columns (--columns "hs=rows", or '
+            '"hs=columns").'
+        )
+    return possible[0]
+
+
+def _period_kind(diagram: Diagram, near: list[str], far: list[str], options: Options) -> PeriodKind:
+    on_axis = {kind for text in near for kind in names.periods_in(text)}
+    stated = on_axis or {kind for text in far for kind in names.periods_in(text)}
+    if options.period and len(on_axis) == 1 and options.period not in on_axis:
+        raise diagram.table.error(
+            f"period is {options.period!r}, but the diagram's axis says {on_axis.pop()!r}. "
+            "Leave period out, or correct the label."
+        )
+    if not options.period and len(stated) != 1:
+        raise diagram.table.error(
+            f"nothing says which kind of period the scatter diagram uses. {ASK_PERIOD}"
+        )
+    return options.period or cast(PeriodKind, stated.pop())
+
+
+def _doubts(hs: Floats, counts: Floats, captions: list[str]) -> tuple[str, ...]:
+    words = {word for text in captions for word in names.words(text)}
+    top_heavy = len(np.unique(hs)) > 5 and np.average(hs, weights=counts) > 0.55 * hs.max()
+    doubts = {
+        "the table looks more like power than like how often seas occur.": top_heavy
+        or bool(words & {"kw", "kwh", "mwh"}),
+        "a class is labelled 0 m. Labels are taken as centres, not as lower edges.": hs.min() == 0,
+    }
+    return tuple(text for text, applies in doubts.items() if applies)
