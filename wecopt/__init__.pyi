@@ -60,3 +60,6 @@ from .search.optimise import optimise as optimise
 from .search.result import Result as Result
 from .search.result import load_run as load_run
 from .search.task import Task as Task
+from .model.dataset import save_netcdf as save_netcdf
+from .study.study import Study as Study
+from .study.study import load_study as load_study

@@ -1,7 +1,10 @@
 """Hydrodynamics as a labelled dataset."""
 
+import os
+from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
 import xarray
 
 from wecopt.waves import wavenumber
@@ -45,3 +48,19 @@ def labelled(hydrodynamics: "Hydrodynamics") -> xarray.Dataset:
             "read rad for m and N m for N in the units",
         },
     )
+
+
+def save_netcdf(data: "Hydrodynamics | xarray.Dataset", path: str | os.PathLike[str]) -> None:
+    """Write hydrodynamics, or any dataset, as NetCDF.
+
+    NetCDF has no complex numbers. As in Capytaine, a complex variable gains a first dimension,
+    `complex`, with the entries "re" and "im".
+    """
+    dataset = data.copy() if isinstance(data, xarray.Dataset) else labelled(data)
+    for name, variable in list(dataset.data_vars.items()):
+        if np.iscomplexobj(variable):
+            parts = np.stack([variable.real, variable.imag])
+            dataset[name] = ("complex", *variable.dims), parts, variable.attrs
+            dataset.coords["complex"] = ["re", "im"]
+    Path(path).parent.mkdir(parents=True, exist_ok=True)
+    dataset.to_netcdf(path)

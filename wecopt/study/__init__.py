@@ -1,1 +1,1 @@
-"""Study files."""
+"""Study files: a problem and its search, written in TOML."""

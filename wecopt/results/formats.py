@@ -1,0 +1,75 @@
+"""Figures as people read them, for terminals, plots and pages."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+DEVICE_UNITS = {
+    "x": "m",
+    "y": "m",
+    "heading": "°",
+    "power": "W",
+    "motion": "m",
+    "stiffness": "N/m",
+    "damping": "N s/m",
+}
+
+
+class Listing(NamedTuple):
+    """A small table of text. The columns in `words` are set left, and the others right."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    words: Sequence[int] = (0,)
+
+
+def figure(value: Any, digits: int = 4) -> str:
+    """A number to `digits` significant figures, but with all its whole part; or other text."""
+    if isinstance(value, Mapping):
+        return ", ".join(f"{key} {figure(item, digits)}" for key, item in value.items())
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(figure(item, digits) for item in value)}]"
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return "-"
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return str(value)
+    return f"{value:,.0f}" if 999.95 <= abs(value) < 1e15 else f"{value + 0:.{digits}g}"
+
+
+def titled(name: str, unit: str | None) -> str:
+    """A column's or an axis's title."""
+    return f"{name} [{unit}]" if unit else name
+
+
+def metric_listing(metrics: Mapping[str, float], units: Mapping[str, str]) -> Listing:
+    """Each metric with its unit."""
+    rows = [(name, figure(value), units.get(name, "")) for name, value in metrics.items()]
+    return Listing("Metrics", ("metric", "value", "unit"), rows, words=(0, 2))
+
+
+def cost_listing(costs: Mapping[str, float]) -> Listing:
+    """Each item with its share of the total."""
+    total = sum(costs.values())
+    rows = [(k, figure(v), f"{v / total:.1%}" if total else "") for k, v in costs.items()]
+    return Listing("Costs", ("item", "amount", "share"), rows)
+
+
+def device_listing(devices: Sequence[Mapping[str, Any]]) -> Listing:
+    """A row for each device. Columns that tell nothing apart are left out."""
+    names = [name for name in DEVICE_UNITS if any(name in device for device in devices)]
+    if not any(device["heading"] for device in devices):
+        names.remove("heading")
+    rounded = [{**d, "x": round(d["x"], 6), "y": round(d["y"], 6)} for d in devices]
+    rows = [
+        (str(index), device["kind"], *(figure(device.get(name)) for name in names))
+        for index, device in enumerate(rounded)
+    ]
+    header = ("", "kind", *(titled(name, DEVICE_UNITS[name]) for name in names))
+    return Listing("Devices", header, rows, words=(1,))
+
+
+def design_listing(design: Mapping[str, Any]) -> Listing:
+    """The variables, but for positions, which the devices' table shows."""
+    rows = [(path, figure(value)) for path, value in design.items() if path != "layout.positions"]
+    return Listing("Design", ("variable", "value"), rows, words=(0, 1))
