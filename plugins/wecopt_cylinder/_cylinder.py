@@ -20,8 +20,8 @@ class Cylinder(Device):
         return Hull.cylinder(self.radius, self.draught)
 
     def transfer(self, water: Water, omega: Floats, orders: int, modes: int) -> TransferMatrices:
-        from ._galerkin import Geometry
         from ._transfer import transfer
+        from ._vertical import Geometry
 
         if self.draught >= water.depth:
             raise InputError(
@@ -33,10 +33,10 @@ class Cylinder(Device):
 
     def panels(self, fineness: float = 1.0) -> tuple[Floats, Integers]:
         """Panels that shrink towards the edges, on a polygon with the circle's area."""
-        n_around = 4 * max(2, round(7 * fineness))
+        n_around = 4 * max(2, round(8 * fineness))
         slender = np.clip(self.draught / self.radius, 1 / 16, 16)
-        n_down = max(2, round(8 * fineness * slender**0.5))
-        n_across = max(2, round(7 * fineness))
+        n_down = max(1, round(2 * fineness * round(4 * slender**0.5)))
+        n_across = max(2, round(8 * fineness))
         angles = np.linspace(0, 2 * np.pi, n_around, endpoint=False)
         rim = self.radius * np.sqrt(angles[1] / np.sin(angles[1]))
         down = self.draught * (np.cos(np.linspace(0, np.pi, n_down + 1)) - 1) / 2

@@ -1,9 +1,14 @@
-"""Bessel functions on the wall, as ratios of successive orders, which never overflow."""
+"""Radial dependence, from ratios of Bessel functions of successive orders, which never overflow."""
+
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
+from wecopt import memoise
 from wecopt.waves import Complexes, Floats
+
+from ._vertical import Geometry, contour
 
 _ASYMPTOTIC = 1e7  # scipy gives NaN for arguments not far above this
 
@@ -27,28 +32,52 @@ def k_ratios(orders: int, x: Complexes) -> Complexes:
     return np.array(ratios)
 
 
-def wall_values(k: Floats, radius: float, orders: int) -> tuple[Complexes, Complexes, Complexes]:
-    """O/O', 1/O' and I'/O' on the wall, each of shape (orders + 1, n_omega, n_mode).
+def outgoing(k: Floats, radius: float, orders: int) -> tuple[Complexes, Complexes]:
+    """O/O' and 1/O' on the wall, each of shape (orders + 1, n_omega, n_mode).
 
-    I and O are the radial parts of the incident and outgoing waves of `wecopt.waves.cylindrical`,
-    with wavenumbers `k`, (n_omega, n_mode). A prime is a derivative by the radius.
+    O is the radial part of an outgoing wave of `wecopt.waves.cylindrical`, with wavenumbers `k`,
+    (n_omega, n_mode). A prime is a derivative by the radius.
     """
-    m = np.arange(orders + 1)[:, None, None]
     x, decaying = k[:, :1] * radius, k[:, 1:] * radius
     hankel = special.j0(x) + 1j * special.y0(x)
     rising = [(special.j1(x) + 1j * special.y1(x)) / hankel]
-    for order in range(1, orders + 1):
-        rising.append(2 * order / x - 1 / rising[-1])
+    for m in range(1, orders + 1):
+        rising.append(2 * m / x - 1 / rising[-1])
     ratios = np.concatenate([rising, k_ratios(orders, decaying)], axis=-1)
     lowest = np.concatenate([hankel, special.k0e(decaying)], axis=-1)
-    inverse = np.cumprod(1 / np.concatenate([lowest[None], ratios[:-1]]), axis=0)  # 1 / O
-    impedance = 1 / (m / radius - k * ratios)
+    inverse = np.cumprod(1 / np.concatenate([lowest[None], ratios[:-1]]), axis=0)
+    impedance = 1 / (np.arange(orders + 1)[:, None, None] / radius - k * ratios)
+    return impedance, impedance * inverse
 
-    falling = [i_ratio(orders, decaying)]
-    for order in range(orders, 0, -1):
-        falling.insert(0, 1 / (2 * order / decaying + falling[0]))
-    slope = m + decaying * np.array(falling)  # a I' / I; the Wronskian then gives I itself
-    evanescent = slope * inverse[..., 1:] / (radius * slope - radius**2 / impedance[..., 1:])
-    bessel = special.jv(np.arange(-1, orders + 2)[:, None, None], x)
-    incident = np.concatenate([k[:, :1] * (bessel[:-2] - bessel[2:]) / 2, evanescent], axis=-1)
-    return impedance, impedance * inverse, incident * impedance * inverse
+
+class Kernels(NamedTuple):
+    """Potential per unit velocity in one order, times the weights of a contour, each (n_node,).
+
+    Attributes
+    ----------
+    outward, inward
+        On the cylinder r = a, for a flow through it into the water around or below the body.
+    mixed
+        There, for a motion rᵐ of the bottom; or on the bottom, for that inward flow.
+    bottom
+        On the bottom, for its own motion.
+    """
+
+    outward: Complexes
+    inward: Complexes
+    mixed: Complexes
+    bottom: Complexes
+
+
+@memoise(128)
+def kernels(geometry: Geometry, m: int) -> Kernels:
+    """For order `m`. No rigid motion has an order above 1, so there the last two are zero."""
+    a = geometry.radius
+    kappa, _, weights = contour(geometry)
+    outward = weights / (kappa * k_ratios(m, kappa * a)[-1] - m / a)
+    ratio = i_ratio(m, kappa * a)
+    inward = weights / (kappa * ratio + m / a)
+    mixed = inward * ratio / kappa
+    bottom = (weights * a / (2 * m + 2) - m / a * mixed) / kappa**2
+    rim = a**m if m < 2 else 0.0
+    return Kernels(outward, inward, rim * mixed, rim**2 * bottom)

@@ -1,12 +1,14 @@
 """The matched solutions of each order, restated as transfer matrices."""
 
 import numpy as np
+from scipy.special import jvp
 
 from wecopt import Dof, TransferMatrices, Water
 from wecopt.waves import Complexes, Floats, wavenumbers
 
-from ._galerkin import Geometry, Matched, match
-from ._radial import wall_values
+from ._galerkin import Matched, match
+from ._radial import outgoing
+from ._vertical import Geometry
 
 # Each dof's order m, its place among that order's rigid motions, and its share of exp(imθ).
 # Its share of exp(-imθ) is the conjugate. Yaw moves no water.
@@ -25,22 +27,22 @@ def transfer(
     """See `wecopt.Device.transfer`."""
     a, w = geometry.radius, omega[:, None]
     k = wavenumbers(omega, water.depth, modes, water.gravity)
-    impedance, outgoing, rigid_wall = wall_values(k, a, orders)
+    impedance, waves = outgoing(k, a, orders)
     wronskian = np.append(2j / (np.pi * a), np.full(modes, -1 / a))
     diffraction = np.empty((len(omega), 2 * orders + 1, modes + 1, modes + 1), dtype=complex)
     radiation = np.zeros((len(omega), len(dofs), 2 * orders + 1, modes + 1), dtype=complex)
     force = np.zeros_like(radiation)
-    diagonal = np.arange(modes + 1)
     for m in range(orders + 1):
-        solved = _radiating(match(geometry, omega, water.gravity, m, modes), impedance[m, :, 0])
+        solved = _radiating(match(geometry, omega, k, water.gravity, m), impedance[m, :, 0])
+        undisturbed = k[:, 0] * jvp(m, k[:, 0] * a) * waves[m, :, 0]
         for signed in sorted({m, -m}):
-            wave = outgoing[m].copy()
+            wave = waves[m].copy()
             wave[:, 0] *= (-1) ** m if signed < 0 else 1  # H₋ₘ = (-1)ᵐ Hₘ
             block = diffraction[:, orders + signed]
             np.multiply(
                 wave[:, :, None] * solved.admittance, (wronskian * wave)[:, None], out=block
             )
-            block[:, diagonal, diagonal] -= rigid_wall[m]
+            block[:, 0, 0] -= undisturbed
             for index, place, share in _moving(dofs, signed):
                 made = -1j * w * wave * solved.coupling[:, place]
                 radiation[:, index, orders + signed] = share * made
@@ -80,11 +82,11 @@ def _radiating(matched: Matched, impedance: Complexes) -> Matched:
 def _inertia(geometry: Geometry, dofs: tuple[Dof, ...], omega: Floats, gravity: float) -> Complexes:
     """(A + iB/ω) / ρ, shape (n_omega, n_dof, n_dof)."""
     k = wavenumbers(omega, geometry.depth, 0, gravity)
-    impedance = wall_values(k, geometry.radius, 1)[0][..., 0]
+    impedance = outgoing(k, geometry.radius, 1)[0][..., 0]
     inertia = np.zeros((len(omega), len(dofs), len(dofs)), dtype=complex)
     for m in (0, 1):
         if moving := _moving(dofs, m):
-            own = _radiating(match(geometry, omega, gravity, m, 0), impedance[m]).inertia
+            own = _radiating(match(geometry, omega, k, gravity, m), impedance[m]).inertia
             index, place, share = (np.array(column) for column in zip(*moving, strict=True))
             overlap = 2 * np.pi * (m + 1) * np.outer(share, share.conj()).real
             inertia[:, index[:, None], index] = overlap * own[:, place[:, None], place]

@@ -4,7 +4,7 @@ In the gap below the body, of height c, the profiles are λ cosh λy / cosh λc,
 from the seabed. On the wall they are 1 and -z / draught.
 
 A sum over the depth modes ψₙ of g(kₙ) ψₙ(z) ψₙ(z') converges slowly. By the residue theorem it is
-also an integral, along a contour around the kₙ², of g times the Green function of μ² - d²/dz²
+also an integral, along a contour around the kₙ², of g times the Green function G of μ² - d²/dz²
 with μ² = -κ². The trapezoidal rule converges exponentially on that, at nodes that serve every
 frequency.
 """
@@ -14,63 +14,106 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wecopt import memoise
 from wecopt.waves import Complexes, Floats, depth_modes
 
 
-class Forms(NamedTuple):
-    """The Green function between each pair of profiles, at each node of a contour.
+class Geometry(NamedTuple):
+    """A cylinder in water [m], with the number of profiles in the gap and the contours' step."""
 
-    With ∂φ/∂z = Kφ on top it is ``(unbounded + reflection(K) * outer(rising, rising)) / 2μ``.
+    radius: float
+    draught: float
+    depth: float
+    size: int = 24
+    step: float = 0.6
 
-    Attributes
-    ----------
-    kappa, mu, weights : (n_node,)
-        The weights include the 1 / 2μ. Take the real part of the weighted sum.
-    unbounded : (n_node, n_profile, n_profile)
-        With the seabed, but with no top.
-    rising : (n_node, n_profile)
-        Each profile's integral against exp(μz) and its image in the seabed.
-    echo : (n_node,)
-        exp(-2μ height).
-    """
+    @property
+    def gap(self) -> float:
+        """The height of the water under the body [m]."""
+        return self.depth - self.draught
+
+    @property
+    def rates(self) -> Floats:
+        """The λ [1/m], from the scale of the gap to far below that of the body."""
+        span = 2.0**22 + 1e4 * (self.gap / self.radius + self.gap / self.draught)
+        return (2 * np.geomspace(1, span, self.size) - 1.5) / self.gap
+
+
+class Contour(NamedTuple):
+    """Nodes along which the real part of Σ weights g(κ) 2μ G(μ) is the sum over the modes."""
 
     kappa: Complexes
     mu: Complexes
     weights: Complexes
+
+
+class Around(NamedTuple):
+    """The Green function around the body. The gap's profiles come first, then the wall's two.
+
+    Between two profiles, 2μG is ``unbounded + reflection * outer(at_surface, at_surface)``.
+
+    Attributes
+    ----------
+    unbounded : (n_node, n_profile, n_profile)
+        With the seabed, but with no surface.
+    at_corner, at_surface : (n_node, n_profile)
+        Each profile's integral against the wave exp(-μ distance) that leaves the corner, or the
+        surface. Its image in the seabed is included, except for the wall seen from the corner.
+    """
+
     unbounded: Complexes
-    rising: Complexes
-    echo: Complexes
-
-    def reflection(self, surface: Floats) -> Complexes:
-        """For each K = ω²/g in `surface` [1/m], shape (n_omega, n_node)."""
-        plus, minus = self.mu + surface[:, None], self.mu - surface[:, None]
-        return plus / (minus - plus * self.echo)
+    at_corner: Complexes
+    at_surface: Complexes
 
 
-def outer_forms(rates: Floats, gap: float, draught: float, step: float) -> Forms:
-    """For the water around the body. The gap's profiles come first, then the wall's two."""
-    kappa, mu, weights = _contour(gap + draught, rates[-1], step)
-    phi = _phi(mu * draught)
+@memoise(4)
+def contour(geometry: Geometry) -> Contour:
+    """The upper half of the line κ² = κ₀²(1 + i sinh s), which passes left of every kₙ² > 0."""
+    crossing, step = (np.pi / 2 / geometry.depth) ** 2 / 2, geometry.step
+    s = np.arange(step / 2, np.log(1e5 * geometry.rates[-1] ** 2 / crossing), step)
+    squared = crossing * (1 + 1j * np.sinh(s))
+    mu = np.sqrt(-squared)
+    return Contour(np.sqrt(squared), mu, step * crossing * np.cosh(s) / (2 * np.pi * mu))
+
+
+@memoise(4)
+def around(geometry: Geometry) -> Around:
+    """The Green function of the water around the body."""
+    mu, d = contour(geometry).mu, geometry.draught
+    phi = _phi(mu * d)
     own = np.array([[2 * phi[1], phi[1]], [phi[1], 2 * (phi[2] - phi[3])]]).transpose(2, 0, 1)
-    falling = draught * np.stack(phi[:2], axis=-1)
-    unbounded = _joined(rates, gap, mu, falling, draught**2 * own)
-    echo = np.exp(-2 * mu * (gap + draught))
-    return Forms(kappa, mu, weights, unbounded, _rising(rates, gap, draught, mu), echo)
+    falling = d * np.stack(phi[:2], axis=-1)
+    return Around(
+        unbounded=_joined(geometry, mu, falling, d**2 * own),
+        at_corner=np.hstack([_rising(geometry, mu), falling]),
+        at_surface=_at_surface(geometry, mu),
+    )
 
 
-def inner_forms(rates: Floats, gap: float, step: float) -> Forms:
-    """For the water below the body. The last profile is a unit impulse at the body's bottom."""
-    kappa, mu, weights = _contour(gap, rates[-1], step)
-    one, echo = np.ones((len(mu), 1)), np.exp(-2 * mu * gap)
-    unbounded = _joined(rates, gap, mu, one, one[:, None])
-    return Forms(kappa, mu, weights, unbounded, unbounded[:, -1], echo)
+@memoise(4)
+def below(geometry: Geometry) -> Complexes:
+    """2μG below the body, (n_node, size + 1, size + 1). The last profile is δ(y - c)."""
+    mu = contour(geometry).mu
+    one = np.ones((len(mu), 1))
+    unbounded = _joined(geometry, mu, one, one[:, None])
+    reflected = unbounded[:, :, -1:] / -np.expm1(-2 * geometry.gap * mu[:, None, None])
+    return unbounded + reflected * unbounded[:, -1:]
 
 
-def projections(rates: Floats, gap: float, draught: float, k: Floats) -> Floats:
-    """Each outer profile's integral against each depth mode, (n_omega, n_profile, n_mode)."""
-    depth, kn = gap + draught, k[:, 1:, None]
+@memoise(4)
+def reflection(geometry: Geometry, omega: Floats, gravity: float) -> Complexes:
+    """The surface's reflection of exp(-μz), echoes included, shape (n_omega, n_node)."""
+    mu, surface = contour(geometry).mu, omega[:, None] ** 2 / gravity
+    return (mu + surface) / (mu - surface - (mu + surface) * np.exp(-2 * mu * geometry.depth))
+
+
+@memoise(4)
+def projections(geometry: Geometry, k: Floats) -> Floats:
+    """Each profile's integral against each depth mode, shape (n_omega, n_profile, n_mode)."""
+    rates, gap, draught, depth = geometry.rates, geometry.gap, geometry.draught, geometry.depth
+    kn = k[:, 1:, None]
     at_ends = depth_modes(k, depth, [0.0, -depth])
-    propagating = _rising(rates, gap, draught, k[:, 0]) / (1 + np.exp(-2 * k[:, :1] * depth))
+    propagating = _at_surface(geometry, k[:, 0]) / (1 + np.exp(-2 * k[:, :1] * depth))
     slope = rates * np.tanh(rates * gap)
     in_gap = rates * (slope * np.cos(kn * gap) + kn * np.sin(kn * gap)) / (rates**2 + kn**2)
     phi = _phi(1j * kn[..., 0] * draught)
@@ -80,25 +123,15 @@ def projections(rates: Floats, gap: float, draught: float, k: Floats) -> Floats:
     return modes.swapaxes(1, 2)
 
 
-def _contour(height: float, sharpest: float, step: float) -> tuple[Complexes, Complexes, Complexes]:
-    """The upper half of the line κ² = κ₀²(1 + i sinh s), which passes left of every kₙ²."""
-    crossing = (np.pi / 2 / height) ** 2 / 2
-    s = np.arange(step / 2, np.log(1e5 * sharpest**2 / crossing), step)
-    squared = crossing * (1 + 1j * np.sinh(s))
-    mu = np.sqrt(-squared)
-    return np.sqrt(squared), mu, step * crossing * np.cosh(s) / (2 * np.pi * mu)
-
-
-def _joined(
-    rates: Floats, gap: float, mu: Complexes, falling: Complexes, own: Complexes
-) -> Complexes:
-    """`Forms.unbounded` for the gap's profiles and some above it.
+def _joined(geometry: Geometry, mu: Complexes, falling: Complexes, own: Complexes) -> Complexes:
+    """2μG with no surface, between the gap's profiles and some above it.
 
     Of the upper ones, `falling` holds the integrals against exp(-μ(y - c)), and `own` the double
     integrals against exp(-μ|y - y'|).
     """
-    slope, rising = rates * np.tanh(rates * gap), _rising_in_gap(rates, gap, mu)
-    gram = _rising_in_gap(rates, gap, rates) * (rates / (1 + np.exp(-2 * rates * gap)))[:, None]
+    rates, gap = geometry.rates, geometry.gap
+    slope, rising = rates * np.tanh(rates * gap), _rising(geometry, mu)
+    gram = _rising(geometry, rates) * (rates / (1 + np.exp(-2 * rates * gap)))[:, None]
     m = mu[:, None, None]
     lower = (2 * m * gram - rising[:, :, None] * rates * (slope + m)) / (m**2 - rates**2)
     mixed = rising[:, :, None] * falling[:, None]
@@ -108,16 +141,17 @@ def _joined(
     return np.block([[lower, mixed], [mixed.swapaxes(1, 2), upper]])
 
 
-def _rising(rates: Floats, gap: float, draught: float, mu: Complexes) -> Complexes:
+def _at_surface(geometry: Geometry, mu: Complexes) -> Complexes:
+    gap, draught = geometry.gap, geometry.draught
     phi, decay = _phi(mu * draught), np.exp(-mu * draught)
     image = decay * np.exp(-2 * mu * gap)
     on_wall = draught * np.stack([phi[0] * (1 + image), phi[0] - phi[1] * (1 - image)], axis=-1)
-    return np.concatenate([decay[:, None] * _rising_in_gap(rates, gap, mu), on_wall], axis=-1)
+    return np.concatenate([decay[:, None] * _rising(geometry, mu), on_wall], axis=-1)
 
 
-def _rising_in_gap(rates: Floats, gap: float, mu: Complexes) -> Complexes:
-    """Integrals against exp(μ(y - c)) + exp(-μ(y + c)), shape (n_mu, n_rate)."""
-    x, y = 2 * gap * rates, 2 * gap * mu[:, None]
+def _rising(geometry: Geometry, mu: Complexes) -> Complexes:
+    """The gap's profiles against exp(μ(y - c)) + exp(-μ(y + c)), shape (n_mu, n_rate)."""
+    x, y = 2 * geometry.gap * geometry.rates, 2 * geometry.gap * mu[:, None]
     slower, faster = np.where(y.real < x, y, x), np.where(y.real < x, x, y)
     integral = _mean_decay(x + y) + np.exp(-slower) * _mean_decay(faster - slower)
     return x * integral / (1 + np.exp(-x))
