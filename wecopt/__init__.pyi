@@ -17,6 +17,7 @@ from .model.device import Dof as Dof
 from .model.device import Dofs as Dofs
 from .model.device import Mechanics as Mechanics
 from .model.device import transfer_matrices as transfer_matrices
+from .model.drag import Drag as Drag
 from .model.farm import Farm as Farm
 from .model.farm import Group as Group
 from .model.hooks import hookimpl as hookimpl

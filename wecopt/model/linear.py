@@ -7,6 +7,7 @@ import numpy as np
 
 from wecopt.waves import Floats
 
+from .drag import Drag
 from .hydrodynamics import Hydrodynamics, Motion
 from .response import Rao, Response, Seeds
 from .seas import Waves
@@ -15,12 +16,17 @@ from .seas import Waves
 def linear_response(
     hydrodynamics: Hydrodynamics, waves: Waves, stiffness: Floats, damping: Floats
 ) -> Response:
-    """The response with a spring [N/m] and a damper [N s/m] on each dof, both (n_dof,).
+    """The response with a spring [N/m] and a damper [N s/m] on each dof, drag included.
 
-    Its `pullback` gives "pto.stiffness" and "pto.damping", both (n_dof,). A controller restates
-    those in its own fields with `Controller.pullback`.
+    Both are (n_dof,), or both (n_state, n_dof). The `pullback` gives "pto.stiffness" and
+    "pto.damping" in that shape, which a controller restates in its own fields with
+    `Controller.pullback`.
     """
-    return LinearResponse(hydrodynamics, waves, stiffness, damping)
+    if np.ndim(damping) == 1 and not Drag(hydrodynamics, waves):
+        return LinearResponse(hydrodynamics, waves, stiffness, damping)
+    from .statewise import StatewiseResponse
+
+    return StatewiseResponse(hydrodynamics, waves, stiffness, damping)
 
 
 class LinearResponse(Response):
@@ -38,7 +44,7 @@ class LinearResponse(Response):
 
     @property
     def raos(self) -> list[Rao]:
-        return [Rao(self.waves.weights, self._motion.amplitudes)]
+        return [Rao(self.waves.weights, self._motion.amplitudes, self._damping)]
 
     @cached_property
     def absorbed(self) -> Floats:
@@ -53,7 +59,7 @@ class LinearResponse(Response):
 
     @cached_property
     def state_motion(self) -> Floats:
-        return np.sqrt(self._squared_size * self._per_state(self._motion_squared))
+        return np.sqrt(self.waves.squared_size * self._per_state(self._motion_squared))
 
     def pullback(self, seeds: Seeds, positions: bool) -> dict[str, Floats]:
         amplitudes, w = self._motion.amplitudes, self.waves.omega[:, None, None]
@@ -66,7 +72,7 @@ class LinearResponse(Response):
         by_damping = of_power * self._velocity_squared - w * product.imag
         result = {
             "pto.stiffness": -product.real.sum(axis=(0, 1)),
-            "pto.damping": by_damping.sum(axis=(0, 1)),
+            "pto.damping": by_damping.sum(axis=(0, 1)) + seeds.get("damping", 0),
         }
         return result if by_position is None else result | {"positions": by_position}
 
@@ -79,7 +85,7 @@ class LinearResponse(Response):
         absorbed, motion = self.state_seeds(seeds)
         active = motion.any(axis=1)
         size = np.maximum(self.state_motion[active], np.finfo(float).tiny)
-        of_variance = motion[active] * self._squared_size / (2 * size)
+        of_variance = motion[active] * self.waves.squared_size / (2 * size)
         return (
             np.tensordot(variance, absorbed[:, owner], axes=(0, 0)),
             np.tensordot(variance[active], of_variance, axes=(0, 0)),
@@ -97,11 +103,6 @@ class LinearResponse(Response):
     @cached_property
     def _velocity_squared(self) -> Floats:
         return self.waves.omega[:, None, None] ** 2 * self._motion_squared
-
-    @property
-    def _squared_size(self) -> float:
-        """The squared size of a motion of unit variance."""
-        return 2.0 if self.waves.regular else 4.0
 
     def _per_state(self, squared: Floats) -> Floats:
         return np.tensordot(self.waves.variance, squared, axes=2)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from wecopt.errors import UnsupportedError
-from wecopt.waves import Complexes, Floats
+from wecopt.waves import Complexes, Floats, Integers
 
 from .component import Component
 from .farm import Farm
@@ -19,8 +19,9 @@ from .site import Water
 Seeds: TypeAlias = Mapping[str, Any]
 """Derivatives of one real number by outputs of a `Response`, each shaped like its output.
 
-The keys are among "power", "device_power", "device_motion" and "raos". The seed of "raos" is a
-list with an array for each `Rao`, such that the number changes by Re Σ seed * d(amplitudes).
+The keys are among "power", "device_power", "device_motion", "drag_loss", "raos" and "damping". The
+seed of "raos" is a list with an array for each `Rao`, such that the number changes by
+Re Σ seed * d(amplitudes). That of "damping", (n_dof,), belongs to a damping that all states share.
 """
 
 
@@ -32,10 +33,17 @@ class Rao(NamedTuple):
     weights : (n_omega, n_direction)
         These states' part of `Waves.weights` [m²].
     amplitudes : (n_omega, n_direction, n_dof)
+        They may be zero where there is no weight.
+    damping : broadcasts to the shape of `amplitudes`, optional
+        That of the PTO alone, if it is a damper [N s/m].
+    states : optional
+        The indices of these states. By default, all.
     """
 
     weights: Floats
     amplitudes: Complexes
+    damping: Floats | None = None
+    states: Integers | None = None
 
 
 class Response(ABC):

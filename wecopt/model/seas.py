@@ -61,6 +61,11 @@ class Waves:
         """What messages call a state."""
         return self.names[state] if self.names else f"sea state {state}"
 
+    @property
+    def squared_size(self) -> float:
+        """The squared amplitude, or significant amplitude, of a motion of unit variance."""
+        return 2.0 if self.regular else 4.0
+
     @cached_property
     def weights(self) -> Floats:
         """Squared amplitude [m²], mean over the states, shape (n_omega, n_direction).
