@@ -1,6 +1,7 @@
 """What a flume and periodic rows share: every wave is absorbed, reflected or transmitted."""
 
 from abc import abstractmethod
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Annotated, Literal, Self
 
@@ -82,6 +83,15 @@ class Barrier(Hydrodynamics):
     @abstractmethod
     def continued_map(self, omega: Complexes) -> Complexes:
         """`potential_map` at complex frequencies, for the first direction and specular order."""
+
+    @abstractmethod
+    def layers(self, spacing: float) -> Iterator[Complexes]:
+        """At each frequency, the map of one row at x = 0 within a layer `spacing` thick [m].
+
+        Its inputs are the plane waves that enter from -x, those from +x, and the dofs. Its outputs
+        are the waves that leave towards -x, those towards +x, and the forces. Waves that decay are
+        included, and all are measured at the faces of the layer.
+        """
 
     @cached_property
     def modes(self) -> int:

@@ -35,6 +35,11 @@ class Basis(NamedTuple):
     mode: Integers
     size: Floats
 
+    @property
+    def evanescent_order(self) -> int:
+        """The highest order among the evanescent waves."""
+        return int(self.order[self.mode > 0].max(initial=0))
+
 
 def order_count(farm: Farm, omega: Floats, gap: float, tolerance: float) -> int:
     """Enough angular orders for a plane wave across each hull, and for neighbours `gap` away."""
@@ -63,7 +68,8 @@ def at_frequency(bodies: Sequence[Body], index: int) -> list[Body]:
 
 def wave_sizes(k: Complexes, radius: float, gap: float, orders: int) -> Floats:
     """The root of the factor by which a wave passes to a neighbour, (n_order, n_mode)."""
-    passing = np.abs(hankels(k * (2 * radius + gap), 2 * orders))[:, ::2]
+    with np.errstate(over="ignore", invalid="ignore"):  # in orders far too high to matter
+        passing = np.fmin(np.abs(hankels(k * (2 * radius + gap), 2 * orders))[:, ::2], 1e200)
     passing[1:] *= np.pi / 2 * np.exp(-np.minimum(k[1:, None].imag * gap, 200))
     passing[0] = np.maximum(passing[0], 1)  # the far field counts as a neighbour
     return np.sqrt(passing.T[np.abs(np.arange(-orders, orders + 1))])

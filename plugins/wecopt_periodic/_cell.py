@@ -5,6 +5,7 @@ Hankel function (Peter, Meylan and Linton 2006).
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -26,13 +27,13 @@ class Pairs(NamedTuple):
         From the source to the target [m].
     reach : (n_distinct,)
         The sum of their radii [m].
-    index : (n_device, n_device)
-        Of the entry for each target and source.
+    which : (n_device, n_device)
+        The entry for each target and source.
     """
 
     offsets: Floats
     reach: Floats
-    index: Integers
+    which: Integers
 
     @classmethod
     def of(cls, farm: Farm) -> "Pairs":
@@ -77,10 +78,16 @@ class Scatterers(NamedTuple):
         return cls(diffraction, force, radiation, own)
 
     def respond(self, arriving: Complexes, owner: Integers) -> Complexes:
-        """The waves that leave each device for every input, (n_device, n_leaving, 1 + n_dof)."""
+        """The waves that leave, (n_device, n_leaving, n_input). The last inputs are the dofs."""
         leaving = self.diffraction @ arriving
-        leaving[owner, :, 1 + np.arange(len(owner))] += self.radiation
+        leaving[owner, :, np.arange(-len(owner), 0)] += self.radiation
         return leaving
+
+    def forces(self, arriving: Complexes, owner: Integers) -> Complexes:
+        """For the same inputs, shape (n_dof, n_input)."""
+        forces = np.einsum("dw,dwi->di", self.force, arriving[owner])
+        forces[:, -len(owner) :] += self.own
+        return forces
 
 
 class Cell:
@@ -105,11 +112,9 @@ class Cell:
 
     def potential_map(self) -> Complexes:
         """Shape (n_dof + 2 n_channel, 1 + n_dof)."""
-        forces = np.einsum("dw,dwi->di", self.scatterers.force, self.arriving[self.farm.dofs.owner])
-        forces[:, 1:] += self.scatterers.own
         waves = np.tensordot(self.escape, self.leaving, axes=2)
         waves[1, 0] += 1
-        return np.vstack([forces, waves])
+        return np.vstack([self.scatterers.forces(self.arriving, self.farm.dofs.owner), waves])
 
     def gradient(self, seed: Complexes) -> Floats:
         """The derivative of Re Σ seed * `potential_map` by the positions, by one adjoint solve."""
@@ -155,9 +160,13 @@ class Cell:
     @cached_property
     def arriving(self) -> Complexes:
         """The waves that reach each device, shape (n_device, n_wave, 1 + n_dof)."""
+        return self.arriving_from(self.ambient[..., None])
+
+    def arriving_from(self, ambient: Complexes) -> Complexes:
+        """The same, for several `ambient` waves (n_device, n_wave, n_ambient) and then the dofs."""
         coupling = self._coupling[:, self.farm.dofs.owner]
         radiated = np.einsum("idvw,dw->ivd", coupling, self.scatterers.radiation)
-        return self._solve(np.concatenate([self.ambient[..., None], radiated], axis=-1))
+        return self._solve(np.concatenate([ambient, radiated], axis=-1))
 
     @cached_property
     def leaving(self) -> Complexes:
@@ -189,16 +198,17 @@ class Cell:
     def _translations(self, sums: Complexes) -> Complexes:
         """By Graf's addition theorem: (n_target, n_source, n_arriving, n_leaving)."""
         order, mode, _ = self.basis
-        factor = (mode[:, None] == mode) * as_hankel(self.basis)
-        factor *= np.where(mode > 0, 1j**order, 1)[:, None]  # Jₘ(iz) = iᵐ Iₘ(z)
+        factor = (mode[:, None] == mode) * np.outer(from_bessel(self.basis), as_hankel(self.basis))
         blocks = sums[:, mode, order - order[:, None] + 2 * self._highest] * factor
-        return blocks[self.pairs.index]
+        return blocks[self.pairs.which]
 
     @cached_property
     def _sums(self) -> Complexes:
         """With one order to spare, for the derivatives."""
-        lattice = Lattice(self.lattice.period, self._k, self.lattice.along)
-        return lattice.sums(self.pairs.offsets, self.pairs.reach, 2 * self._highest + 1)
+        lattice, (offsets, reach, _) = replace(self.lattice, k=self._k), self.pairs
+        return lattice.sums(
+            offsets, reach, 2 * self._highest + 1, 2 * self.basis.evanescent_order + 1
+        )
 
     @cached_property
     def _wavevectors(self) -> Complexes:
@@ -224,6 +234,11 @@ class Cell:
     @property
     def _far(self) -> np.ndarray:
         return self.basis.mode == 0
+
+
+def from_bessel(basis: Basis) -> Complexes:
+    """Jₘ(kr) as a multiple of each arriving wave, as Jₘ(iz) = iᵐ Iₘ(z). Shape (n_wave,)."""
+    return np.where(basis.mode > 0, 1j**basis.order, 1)
 
 
 def as_hankel(basis: Basis) -> Complexes:

@@ -1,6 +1,6 @@
 """Rectangular buoys in a channel of their own width: a problem in two dimensions."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -93,6 +93,16 @@ class FlumeHydrodynamics(Barrier):
         waves = np.einsum("wnsi,wdi->wdsn", added, self._inputs(amplitudes))
         return waves / unit_potential(self.farm.water, self.omega)[:, None, None, None]
 
+    def layers(self, spacing: float) -> Iterator[Complexes]:
+        (buoy,), _ = _placed(self.farm, self._buoys(self.omega, self.modes))
+        k = horizontal_wavenumbers(self.farm.water, self.omega, self.modes)
+        forces = _force(buoy, k, self.farm.water.density * self._width)
+        clear = (spacing - np.ptp(_walls(self.farm))) / 2
+        for wavenumbers, force, r, t, emission, own in zip(k, forces, *buoy, strict=True):
+            phase = np.r_[np.tile(np.exp(1j * wavenumbers * clear), 2), np.ones(len(own))]
+            blocks = np.block([[r, t, emission[0]], [t, r, emission[1]], [*force, own]])
+            yield phase[:, None] * blocks * phase
+
     def elevation(self, points: Floats, amplitudes: Complexes) -> Complexes:
         water, x = self.farm.water, np.asarray(points, dtype=float)[:, 0]
         modes = max(self.modes, _FIELD_MODES) if self.model.evanescent == "auto" else self.modes
@@ -153,7 +163,8 @@ class FlumeHydrodynamics(Barrier):
         return solve_chain(k, _walls(self.farm), *_placed(self.farm, buoys))
 
     def _map(self, chain: Chain, buoys: Sequence[Buoy]) -> Complexes:
-        pairings = np.pad(chain.far_field(), ((0, 0), (0, self.farm.n_dof), (0, 0)))
+        pairings = np.zeros((len(chain.k), *[self.farm.n_dof + 2] * 2), dtype=complex)
+        pairings[:, :2] = chain.far_field()
         for index, (buoy, dofs) in enumerate(zip(*_placed(self.farm, buoys), strict=True)):
             force = _force(buoy, chain.k, self.farm.water.density * self._width)
             pairings[:, 2 + dofs] = (force @ chain.arriving[:, index]).sum(axis=1)

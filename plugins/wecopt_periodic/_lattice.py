@@ -8,10 +8,11 @@ without any term for which rⱼ = 0. Evanescent modes have imaginary k. Every fo
 k, with cuts that run down from the Rayleigh anomalies, so complex frequencies need nothing more.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from wecopt import memoise
 from wecopt.waves import Complexes, Floats, Integers
 
 _DECAY = 36.0
@@ -68,19 +69,32 @@ class Lattice:
         base[small] = 1 / inverse[small]
         return _powers(base, highest)
 
-    def sums(self, offsets: Floats, reach: Floats, highest: int) -> Complexes:
+    def sums(self, offsets: Floats, reach: Floats, highest: int, evanescent: int) -> Complexes:
         """Sₚ for p from -`highest` to `highest`, shape (n_offset, n_mode, 2 highest + 1).
 
         `offsets` is (n_offset, 2). Evanescent modes are scaled by exp(kₙ reach), where `reach`,
-        shape (n_offset,), is no more than the distance to the nearest of the row.
+        shape (n_offset,), is no more than the distance to the nearest of the row. They stop at
+        the order `evanescent`, beyond which they could overflow, and are zero from there on.
         """
+        sums = np.zeros((len(offsets), len(self.k), 2 * highest + 1), dtype=complex)
+        travelling, decaying = (replace(self, k=k) for k in np.split(self.k, [1]))
+        sums[:, :1] = travelling._scaled_sums(offsets, np.zeros((len(offsets), 1)), highest)
+        if len(decaying.k):
+            gain, kept = -1j * np.outer(reach, decaying.k), min(evanescent, highest)
+            sums[:, 1:, highest - kept : highest + kept + 1] = decaying._scaled_sums(
+                offsets, gain, kept
+            )
+        return sums
+
+    def _scaled_sums(self, offsets: Floats, gain: Complexes, highest: int) -> Complexes:
+        """The sums times exp(gain), where `gain` is (n_offset, n_mode)."""
         cells = np.round(offsets[:, 1] / self.period)
         x, y = offsets[:, 0], offsets[:, 1] - cells * self.period
-        gain = -1j * np.outer(reach, self.k)
-        gain[:, 0] = 0
-        far = np.abs(x) >= self.period
+        far, own = np.abs(x) >= self.period, (x == 0) & (y == 0)
         sums = np.empty((len(x), len(self.k), 2 * highest + 1), dtype=complex)
-        for part, method in ((far, self._by_orders), (~far, self._by_images)):
+        for index in np.flatnonzero(own):
+            sums[index] = _own_row(self.period, self.k, self.along, gain[index], highest)
+        for part, method in ((far, self._by_orders), (~far & ~own, self._by_images)):
             if part.any():
                 sums[part] = method(x[part], y[part], gain[part], highest)
         return sums * np.exp(1j * self.along * self.period * cells)[:, None, None]
@@ -98,13 +112,16 @@ class Lattice:
 
     def _by_images(self, x: Floats, y: Floats, gain: Complexes, highest: int) -> Complexes:
         """The nearest of the row one by one, and the two tails as integrals."""
-        near = 2 + int(abs(self.k[0]) * np.max(x**2) / (4 * self.period))
+        size = abs(self.k[0].real) * self.period  # the tails begin where the row looks narrow
+        near = 2 + int(
+            size / 8 * (np.abs(x).max() / self.period + highest / (size + highest + 1)) ** 2
+        )
         shifts = self.period * np.arange(-near, near + 1)
         waves = _cylindrical(x[:, None] + 1j * (y[:, None] - shifts), self.k, gain, highest)
         sums = np.einsum("ojnp,j->onp", waves, np.exp(1j * self.along * shifts))
         reaching = self.k.imag * (near + 0.5) * self.period - gain.real.max(axis=0) < _DECAY
-        tails = Lattice(self.period, self.k[reaching], self.along)
-        for side in (1, -1):
+        tails = replace(self, k=self.k[reaching])
+        for side in (1, -1) if reaching.any() else ():
             sums[:, reaching] += tails._tail(x, y, gain[:, reaching], highest, near + 1, side)
         return sums
 
@@ -117,7 +134,7 @@ class Lattice:
         series. The nodes crowd towards its saddle, which the poles approach at an anomaly.
         """
         k, detuning = self.k[:, None], self._detuning(side)[:, None]
-        finest = np.sqrt(np.minimum(np.minimum(abs(detuning), abs(k) * self.period), 1))
+        finest = np.sqrt(np.minimum(np.minimum(np.abs(detuning), np.abs(k) * self.period), 1))
         span = np.arcsinh(np.sqrt((_DECAY + 3 * highest) / (first - 0.5)) / finest)
         count = max(_NODES, int(span.max() / 0.1))
         u = span * np.arange(-count, count + 1) / count
@@ -136,6 +153,14 @@ class Lattice:
         """The phase per period by which the nearest order misses grazing, shape (n_mode,)."""
         phase = (self.k - side * self.along) * self.period
         return phase - 2 * np.pi * np.round(phase.real / (2 * np.pi))
+
+
+@memoise(8192)
+def _own_row(
+    period: float, k: Complexes, along: complex, gain: Complexes, highest: int
+) -> Complexes:
+    """What a device receives from its own copies, which every layout shares."""
+    return Lattice(period, k, along)._by_images(np.zeros(1), np.zeros(1), gain[None], highest)[0]
 
 
 def hankels(z: Complexes, highest: int) -> Complexes:

@@ -17,7 +17,6 @@ from ._barrier import (
     unit_potential,
 )
 from ._bodies import (
-    Basis,
     Body,
     at_frequency,
     bodies_of,
@@ -26,12 +25,12 @@ from ._bodies import (
     strengths,
     wave_sizes,
 )
-from ._cell import Cell, Pairs, Scatterers, as_hankel
+from ._cell import Cell, Pairs
 from ._continuation import Continuation
 from ._lattice import Lattice
+from ._views import layer_map, nearest_distances, scattered_surface
 
 _FIELD_MODES = 16
-_POINTS_AT_ONCE = 500
 
 
 class Periodic(BarrierModel):
@@ -59,9 +58,8 @@ class Periodic(BarrierModel):
 
     def gaps(self, farm: Farm) -> Floats:
         """To the nearest copy of each device. The diagonal is the gap to a device's own copies."""
-        offsets = farm.positions[:, None] - farm.positions
-        along = offsets[..., 1] - self.period * np.round(offsets[..., 1] / self.period)
-        distances = np.hypot(offsets[..., 0], along) + self.period * np.eye(len(farm))
+        distances = nearest_distances(farm.positions, farm, self.period)
+        np.fill_diagonal(distances, self.period)
         return distances - farm.radii - farm.radii[:, None]
 
     def memory(self, farm: Farm, waves: Waves) -> float:
@@ -95,20 +93,26 @@ class PeriodicHydrodynamics(Barrier):
         return super().warnings + (grazing if max(abs(np.cos(self.directions))) < 1e-6 else ())
 
     def potential_map(self) -> Complexes:
-        maps = [cell.potential_map() for _, cell in self._cells()]
+        maps = [cell.potential_map() for _, cell in self._cells(self.modes, self._gap)]
         stacked = np.zeros((len(maps), max(map(len, maps)), 1 + self.farm.n_dof), dtype=complex)
         for padded, matrix in zip(stacked, maps, strict=True):
             padded[: len(matrix)] = matrix
         return stacked.reshape(len(self.omega), len(self.directions), *stacked.shape[1:])
 
     def potential_map_gradient(self, seed: Complexes) -> Floats:
-        slopes = (cell.gradient(seed[at]) for at, cell in self._cells() if seed[at].any())
+        slopes = (
+            cell.gradient(seed[at])
+            for at, cell in self._cells(self.modes, self._gap)
+            if seed[at].any()
+        )
         return sum(slopes, start=np.zeros((len(self.farm), 2)))
 
     def continued_map(self, omega: Complexes) -> Complexes:
         carry = Continuation(omega)
-        k, bodies = self._single_bodies(carry.nodes, self.modes)
-        measures = [self._strengths(k[i], at_frequency(bodies, i)) for i in range(len(k))]
+        k, bodies = self._single_bodies(carry.nodes, self.modes, self._gap)
+        measures = [
+            self._strengths(k[i], at_frequency(bodies, i), self._gap) for i in range(len(k))
+        ]
         strength, sizes = np.array(measures).swapaxes(0, 1)
         # One basis serves all frequencies, so that the result is analytic.
         basis = choose_basis(strength.max(axis=0), sizes[len(k) // 2], self.model.tolerance)
@@ -123,31 +127,25 @@ class PeriodicHydrodynamics(Barrier):
     def emitted(self, amplitudes: Complexes) -> Complexes:
         given = self.potential_inputs(amplitudes)
         waves = np.empty((*amplitudes.shape[:2], 2, len(self.farm)), dtype=complex)
-        for at, cell in self._cells():
+        for at, cell in self._cells(self.modes, self._gap):
             added = (cell.escape[:2] * (cell.leaving @ given[at])).sum(axis=-1)
             waves[at] = added if cell.rightwards else added[::-1]
         return waves / unit_potential(self.farm.water, self.omega)[:, None, None, None]
 
+    def layers(self, spacing: float) -> Iterator[Complexes]:
+        gap = min(self._gap, spacing - 2 * self.farm.radii.max())
+        return (layer_map(cell, spacing) for _, cell in self._cells(self.modes, gap))
+
     def elevation(self, points: Floats, amplitudes: Complexes) -> Complexes:
         """The series about a hull hold only outside its circumscribing circle: within, NaN."""
-        points, period = np.asarray(points, dtype=float), self.model.period
-        offsets = points[:, None] - self.farm.positions
-        along = offsets[..., 1] - period * np.round(offsets[..., 1] / period)
-        wet = (np.hypot(offsets[..., 0], along) >= self.farm.radii).all(axis=1)
+        points, farm = np.asarray(points, dtype=float), self.farm
+        wet = (nearest_distances(points, farm, self.model.period) >= farm.radii).all(axis=1)
         modes = max(self.modes, _FIELD_MODES) if self.model.evanescent == "auto" else self.modes
-        surface, given = (
-            surface_modes(self.farm.water, self.omega, modes),
-            self.potential_inputs(amplitudes),
-        )
+        surface = surface_modes(farm.water, self.omega, modes)
+        given = self.potential_inputs(amplitudes)
         field = np.where(wet, np.exp(1j * self.wavevectors @ points.T), np.nan)
-        chunks = np.array_split(np.flatnonzero(wet), wet.sum() // _POINTS_AT_ONCE + 1)
-        for at, cell in self._cells(modes):
-            sources = _all_leaving(cell, given[at]) * surface[at[0], :, None]
-            for chunk in chunks:
-                for index, source in enumerate(sources):
-                    reach = np.full(len(chunk), self.farm.radii[index])
-                    sums = cell.lattice.sums(offsets[chunk, index], reach, source.shape[1] // 2)
-                    field[at][chunk] += np.tensordot(sums, source, axes=2)
+        for (i, j), cell in self._cells(modes, self._gap):
+            field[i, j, wet] += scattered_surface(cell, given[i, j], surface[i], points[wet])
         return field
 
     @cached_property
@@ -163,33 +161,23 @@ class PeriodicHydrodynamics(Barrier):
         k, period = horizontal_wavenumbers(self.farm.water, self.omega, 0), self.model.period
         return [[Lattice.lit_from(way, period, row) for way in self.directions] for row in k]
 
-    def _single_bodies(self, omega: Floats, modes: int) -> tuple[Complexes, list[Body]]:
-        orders = order_count(self.farm, omega, self._gap, self.model.tolerance)
+    def _single_bodies(self, omega: Floats, modes: int, gap: float) -> tuple[Complexes, list[Body]]:
+        orders = order_count(self.farm, omega, gap, self.model.tolerance)
         k = horizontal_wavenumbers(self.farm.water, omega, modes)
         return k, bodies_of(self.farm, omega, orders, modes)
 
-    def _strengths(self, k: Complexes, bodies: Sequence[Body]) -> tuple[Floats, Floats]:
+    def _strengths(self, k: Complexes, bodies: Sequence[Body], gap: float) -> tuple[Floats, Floats]:
         """The strength and the size of each wave, the largest over the types of device."""
         orders = bodies[0].force.shape[1] // 2
-        sizes = [wave_sizes(k, group.hull.radius, self._gap, orders) for group in self.farm.groups]
+        sizes = [wave_sizes(k, group.hull.radius, gap, orders) for group in self.farm.groups]
         return np.max(list(map(strengths, bodies, sizes)), axis=0), np.max(sizes, axis=0)
 
-    def _cells(self, modes: int | None = None) -> Iterator[tuple[tuple[int, int], Cell]]:
+    def _cells(self, modes: int, gap: float) -> Iterator[tuple[tuple[int, int], Cell]]:
         """Each frequency and direction in turn, as their solutions are too large to keep."""
-        k, stacked = self._single_bodies(self.omega, self.modes if modes is None else modes)
+        k, stacked = self._single_bodies(self.omega, modes, gap)
         for i, lattices in enumerate(self._lattices):
             bodies = at_frequency(stacked, i)
-            basis = choose_basis(*self._strengths(k[i], bodies), self.model.tolerance)
+            basis = choose_basis(*self._strengths(k[i], bodies, gap), self.model.tolerance)
             for j, lit in enumerate(lattices):
                 parts = self.farm, self._pairs, bodies, basis, Lattice(lit.period, k[i], lit.along)
                 yield (i, j), Cell(*parts, np.cos(self.directions[j]) > 0, lit.propagating())
-
-
-def _all_leaving(cell: Cell, given: Complexes) -> Complexes:
-    """Coefficients of Hₘ, (n_device, n_mode, n_order), with the modes that reach no neighbour."""
-    highest, n_mode = cell.basis.order.max(), len(cell.lattice.k)
-    mode, order = np.indices((n_mode, 2 * highest + 1)).reshape(2, -1)
-    every = Basis(order - highest, mode, np.ones(len(mode)))
-    scatterers = Scatterers.of(cell.farm, cell.bodies, every, cell.basis)
-    leaving = scatterers.respond(cell.arriving, cell.farm.dofs.owner) @ given
-    return (leaving * as_hankel(every)).reshape(len(cell.farm), n_mode, -1)
