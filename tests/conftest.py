@@ -19,3 +19,13 @@ def real_data():
         return path
 
     return find
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _hull_cache(tmp_path_factory):
+    """Solved hulls go to one temporary folder, which parallel test processes share."""
+    base = tmp_path_factory.getbasetemp()
+    with pytest.MonkeyPatch.context() as patch:
+        shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+        patch.setenv("WECOPT_CACHE", str(shared / "hulls"))
+        yield

@@ -13,9 +13,10 @@ from .covariance import Cma
 from .evolution import DifferentialEvolution, GeneticSearch, Nsga2, PymooSearch
 from .glowworm import Glowworm
 from .gradient import GradientSearch
+from .screening import Screening
 from .sweep import Sweep
 
-_OWN = (Auto, Cma, DifferentialEvolution, GeneticSearch, Glowworm, GradientSearch, Nsga2, Sweep)
+_OWN = (Auto, Cma, DifferentialEvolution, GeneticSearch, Glowworm, GradientSearch, Nsga2, Screening, Sweep)
 
 
 def known_searches() -> dict[str, type[Search]]:

@@ -1,6 +1,6 @@
 """Searches made of searches."""
 
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -60,6 +60,18 @@ def tagged(proposals: Proposals, **fields: Any) -> Proposals:
             trials = proposals.send((yield [replace(trial, **fields) for trial in trials]))
     except StopIteration as stop:
         return stop.value
+    finally:
+        proposals.close()
+
+
+def watched(proposals: Proposals, watch: Callable[[list[Outcome]], object]) -> Proposals:
+    """`proposals`, with each batch of outcomes shown to `watch` before they are told."""
+    try:
+        trials = next(proposals, None)
+        while trials is not None:
+            outcomes = yield trials
+            watch(outcomes)
+            trials = _next_batch(proposals, outcomes)
     finally:
         proposals.close()
 

@@ -1,19 +1,68 @@
-"""Descents with hops between basins."""
+"""The gradient search: descents from graded starts, with hops between basins."""
+
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from wecopt.errors import InputError
+from wecopt.problem.trials import Outcome, Trial
 
 from .base import Proposals, Search
-from .covariance import Cma
+from .basins import Basins
+from .descent import Asks
+from .frontier import Frontier
+from .moves import graded
 from .task import Task
+
+K = dict(opening=0.03)
 
 
 class GradientSearch(Search):
-    """Descents with hops between basins."""
+    """scipy's local methods from graded starts, with hops between basins.
+
+    With several objectives it pushes one part of the front outward after another. Discrete
+    variables change only in hops.
+    """
 
     kind = "gradient"
+    multi_objective = True
+
+    lanes: Annotated[int, Field(ge=1)] = 2
+    """Descents that run side by side, and so the most workers that it keeps busy."""
+
+    def check(self, task: Task) -> None:
+        if not task.continuous.any():
+            raise InputError(
+                "search: 'gradient' needs a continuous variable, and all of these are whole "
+                "numbers or choices. Use 'auto', 'ga' or 'sweep'."
+            )
 
     def propose(self, task: Task) -> Proposals:
-        return Cma().propose(task)
+        openings = yield from _given(task) if task.starts else _openings(task)
+        rest = task.changed(budget=task.budget - len(openings))
+        method = Basins if task.objectives == 1 else Frontier
+        yield from method(rest, openings).explore(self.lanes)
 
 
 def polish(task: Task) -> Proposals:
     """Refine the task's starts locally, without hops."""
-    return Cma().propose(task)
+    openings = yield from _given(task)
+    method = Basins if task.objectives == 1 else Frontier
+    yield from method(task.changed(budget=task.budget - len(openings)), openings).polish()
+
+
+def _given(task: Task) -> Asks[list[Outcome]]:
+    outcomes = yield [Trial(x) for x in task.starts[: max(task.budget // 4, 1)]]
+    return sorted(outcomes, key=Outcome.rank)
+
+
+def _openings(task: Task) -> Asks[list[Outcome]]:
+    """Fresh starts, best first. A second batch is graded like the best of the first."""
+    count = int(np.clip(K["opening"] * task.budget / 2, 2, 50))
+    ends = task.rng.random((count, len(task.variables), 2))
+    first = yield [Trial(x) for x in (*(graded(task, pair) for pair in ends), task.written())]
+    elite = sorted(range(count), key=lambda index: first[index].rank())[: 1 + count // 10]
+    ends = ends[task.rng.choice(elite, count)] + 0.08 * task.rng.standard_normal(ends.shape)
+    second = yield [Trial(graded(task, pair)) for pair in np.clip(ends, 0, 1)]
+    return sorted(first + second, key=Outcome.rank)

@@ -2,12 +2,12 @@
 
 import copy
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
 from wecopt.model.farm import Farm
-from wecopt.model.seas import Waves
 from wecopt.problem.scorer import Scorer
 from wecopt.problem.variables import Variable
 from wecopt.waves import Floats
@@ -22,6 +22,8 @@ class Task:
         Each has a `path`, its `indices` in the cube, a `shape` and a `range`.
     points
         The one of them that holds free positions, if any does.
+    spacing
+        The layout's `min_spacing` [m].
     constraints
         The length of an outcome's `excesses`.
     smooth
@@ -41,6 +43,7 @@ class Task:
         self.size = self._space.size
         self.variables: Sequence[Variable] = self._space.variables
         self.points = self._space.points
+        self.spacing = scorer.case(condition).parts.layout.min_spacing
         self.objectives = len(scorer.goal.objectives)
         self.constraints = len(scorer.goal.constraints) + 1
         pieces = *scorer.case(condition).parts, *scorer.goal.metrics.values()
@@ -62,10 +65,10 @@ class Task:
             mask[variable.indices] = variable.continuous
         return mask
 
-    @property
-    def waves(self) -> Waves:
-        """The seas as written."""
-        return self._scorer.draft(self.written(), self._condition).waves
+    @cached_property
+    def direction(self) -> float:
+        """Where the waves travel to on average [rad]."""
+        return self._scorer.draft(self.written(), self._condition).waves.mean_direction
 
     def written(self) -> Floats:
         """The design as written, brought within the ranges."""

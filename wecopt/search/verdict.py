@@ -45,7 +45,8 @@ def judge(
     feasible = [outcome for outcome in outcomes if outcome.feasible]
     if not feasible:
         return Verdict([], None, [*_nothing_feasible(outcomes, goal), *failures(outcomes)])
-    level = 1 + max(outcome.level for outcome in feasible)
+    levels = Counter(outcome.level for outcome in outcomes)  # a few spot checks raise no level
+    level = 1 + max(level for level, count in levels.items() if count >= 0.1 * len(outcomes))
     findings = _confirm(feasible, [start for start in starts if start.feasible], level, report)
     if not findings:
         return Verdict([], None, ["No design could be evaluated again at finer resolution."])
@@ -93,7 +94,7 @@ def _confirm(
         for coarseness in sorted({outcome.level for outcome in feasible}):
             peers = [o for o in feasible if o.level == coarseness and (o.excesses <= -room).all()]
             chosen += contenders(peers, most)
-        fresh = {key: o for o in chosen if (key := o.x.tobytes()) not in tried}
+        fresh = {key: o for o in chosen[::-1] if (key := o.x.tobytes()) not in tried}
         tried |= fresh.keys()
         latest = _refine(list(fresh.values()), level, report)
         findings += latest

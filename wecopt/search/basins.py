@@ -1,0 +1,78 @@
+"""Basin hopping for one objective."""
+
+import numpy as np
+
+from wecopt.problem.trials import Outcome, Trial
+from wecopt.waves import Floats
+
+from .base import Proposals
+from .combinators import limited, together
+from .descent import Asks, Foothold, descend, standing, survey
+from .moves import best_hop
+from .task import Task
+
+K = dict(tol=3e-4, first=1e-3, starts=2, final=0.08, most=150, screen=4, verbose=0)
+_DRIFT = 0.003  # a larger change on refinement means that the descents exploit the grid
+
+
+class Basins:
+    """Keeps the best basin so far, and tries those that a hop from it reaches."""
+
+    def __init__(self, task: Task, openings: list[Outcome]) -> None:
+        self._task, self._openings = task, openings
+        self._best = Foothold(openings[0])
+        self._level = 0
+        self._unit = (abs(float(openings[0].losses[0])) if openings[0].solved else 0.0) or 1.0
+
+    def explore(self, lanes: int) -> Proposals:
+        """Hop for most of the budget, settle the best basin, then hop on with what is left."""
+        task = self._task
+        self._scales = yield from survey(task, self._best.outcome.x, self._aim)
+        last = int(K["final"] * task.budget)
+        starts = self._openings[: int(K["starts"]) * lanes]
+        hopping = together([self._lane(starts[lane::lanes]) for lane in range(lanes)])
+        yield from limited(hopping, task.budget - last)
+        yield from self._try(self._best.outcome.x, 1e-7, last - 6)
+        yield from together([self._lane([]) for _ in range(lanes)])
+
+    def polish(self) -> Proposals:
+        """Descend from the best opening until nothing more is gained."""
+        self._scales = yield from survey(self._task, self._best.outcome.x, self._aim)
+        yield from self._try(self._best.outcome.x, 1e-8, self._task.budget - 10)
+
+    def _aim(self, losses: Floats) -> tuple[float, Floats]:
+        return float(losses[0]) / self._unit, np.array([1 / self._unit])
+
+    def _lane(self, starts: list[Outcome]) -> Proposals:
+        for start in starts:
+            yield from self._try(start.x, K["first"], int(K["most"]))
+        while True:
+            here = self._best.outcome
+            x = yield from best_hop(self._task, here.x, self._aim, self._level, int(K["screen"]))
+            rival = self._aim(here.losses)[0] if here.feasible else np.inf
+            yield from self._try(x, K["tol"], int(K["most"]), rival)
+
+    def _try(self, x: Floats, tolerance: float, most: int, rival: float = np.inf) -> Asks[None]:
+        found = yield from descend(
+            self._task, self._scales, self._level, self._best, x, self._aim, most, tolerance, rival
+        )
+        if K["verbose"]:
+            print(most, tolerance, found.outcome.losses, found.outcome.excesses, found.weight, found.used, self._level, "*" * self._beats_best(found.outcome))
+        if found.outcome.level == 0 and found.outcome.solved and self._beats_best(found.outcome):
+            found = yield from self._checked(found)
+        if found.outcome.level >= self._level and self._beats_best(found.outcome):
+            self._best = found
+
+    def _checked(self, found: Foothold) -> Asks[Foothold]:
+        """Evaluate a new best at finer resolution. If it moves, search at that from now on."""
+        coarse = found.outcome
+        (fine,) = yield [Trial(coarse.x, repair=False, level=1)]
+        if fine.solved and fine.losses[0] - coarse.losses[0] > _DRIFT * abs(coarse.losses[0]):
+            self._level = 1
+        return found._replace(outcome=fine) if self._level else found
+
+    def _beats_best(self, outcome: Outcome) -> bool:
+        best = self._best.outcome
+        if best.level < outcome.level:
+            return True
+        return standing(outcome, self._aim) < standing(best, self._aim)
