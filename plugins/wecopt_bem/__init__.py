@@ -1,6 +1,15 @@
 """Hulls of any shape, solved with Capytaine."""
 
+import wecopt
+
+from ._bem import Bem
 from ._device import MeshDevice
+from ._mesh import Mesh
 from ._shapes import box_mesh, revolved_mesh
 
-__all__ = ["MeshDevice", "box_mesh", "revolved_mesh"]
+__all__ = ["Bem", "Mesh", "MeshDevice", "box_mesh", "revolved_mesh"]
+
+
+@wecopt.hookimpl
+def wecopt_components() -> list[type[wecopt.Value]]:
+    return [Mesh, Bem]

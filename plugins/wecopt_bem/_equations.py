@@ -18,7 +18,7 @@ from ._memory import body_memory, require_memory
 from ._panelling import Panelling
 from ._panels import areas, centres
 
-_FORMAT = 1  # of a cache entry: raise it whenever their content changes
+_FORMAT = 2  # of a cache entry: raise it whenever their content changes
 _STENCIL = 6
 _LOG_STEP = 0.6  # between nodes in long waves, in log k
 _PHASE_STEP = 1.0  # between nodes in short waves, in k times the hull's diameter

@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 import numpy as np
 from rich.console import Console
 from rich.progress import track
-from scipy.linalg import orth, qr
+from scipy.linalg import qr
 
 from wecopt import RunError
 from wecopt.waves import Complexes, Floats, Integers
@@ -88,21 +88,28 @@ def influence(points: Floats, panels: Floats, k: float, depth: float) -> Complex
     G is -1/(4πr) near its source. A point on a panel gets the principal value. Deep water is ten
     times as quick to evaluate, so the effect of a distant bed is interpolated from a few points.
     """
-    centred = points - (points.min(axis=0) + points.max(axis=0)) / 2
-    reach = np.linalg.norm(centred, axis=1).max()
-    if len(points) < 70 or depth + min(points[:, 2].min(), panels[..., 2].min()) < 2 * reach:
+    middle = (points.min(axis=0) + points.max(axis=0)) / 2
+    reach = np.linalg.norm(points - middle, axis=1).max()
+    if len(points) < 100 or depth + min(points[:, 2].min(), panels[..., 2].min()) < 2 * reach:
         return _evaluate(points, panels, k, depth)
-    chosen, weights = _interpolation(centred / reach)
-    layers = _evaluate(points, panels, k, np.inf)
-    return layers + weights @ (_evaluate(points[chosen], panels, k, depth) - layers[:, chosen])
+    probes, weights = _interpolation((points - middle) / reach)
+    probes, deep = middle + reach * probes, k * np.tanh(k * depth)  # at the same frequency
+    bed = _evaluate(probes, panels, k, depth) - _evaluate(probes, panels, deep, np.inf)
+    return _evaluate(points, panels, deep, np.inf) + weights @ bed
 
 
-def _interpolation(points: Floats) -> tuple[Integers, Floats]:
-    """A few of the points, and the weights that extend any quartic from them to all."""
+def _interpolation(points: Floats) -> tuple[Floats, Floats]:
+    """Probes near `points` in the unit ball, and weights that carry any quartic from them to those.
+
+    The probes lie a little deeper, away from the errors that the Green function has at the surface.
+    """
     powers = np.array([p for p in np.ndindex(5, 5, 5) if sum(p) <= 4])
-    basis = orth(np.prod(points[:, None] ** powers, axis=2), rcond=1e-6)
-    chosen = qr(basis.T, mode="r", pivoting=True)[1][: basis.shape[1]]
-    return chosen, basis @ np.linalg.inv(basis[chosen])
+    low, high = points.min(axis=0) - [0.01, 0.01, 0.45], points.max(axis=0) + [0.02, 0.03, -0.15]
+    share = (1 + np.cos(np.pi * (np.mgrid[:5, :5, :5].reshape(3, -1).T + 0.5) / 5)) / 2
+    grid = low + share * (high - low)
+    at_grid, at_points = (np.prod(each[:, None] ** powers, axis=2) for each in (grid, points))
+    chosen = qr(np.linalg.qr(at_grid)[0].T, mode="r", pivoting=True)[1][: len(powers)]
+    return grid[chosen], at_points @ np.linalg.pinv(at_grid[chosen])
 
 
 def _evaluate(points: Floats, panels: Floats, k: float, depth: float) -> Complexes:
@@ -137,6 +144,11 @@ def rigid_motions(panels: Floats) -> Floats:
     """The velocity along each panel's normal in each of the six dofs, shape (n_panel, 6)."""
     normal = normals(panels)
     return np.hstack([normal, np.cross(centres(panels), normal)])
+
+
+def significant_orders(size: Floats) -> Integers:
+    """The highest angular order that something of radius a scatters, where `size` is ka."""
+    return np.ceil(size + 3 * np.cbrt(size) + 2).astype(int)
 
 
 def extrapolated(fine: Complexes, coarse: Complexes, disagreement: float) -> Complexes:

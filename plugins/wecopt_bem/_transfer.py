@@ -15,11 +15,12 @@ from wecopt import TransferMatrices, Water
 from wecopt.waves import Complexes, Floats, Integers, wavenumbers
 
 from ._equations import Equations
-from ._green import extrapolated
+from ._green import extrapolated, significant_orders
 from ._panels import areas
 from ._partial_waves import PartialWaves
 
 _PROPAGATING, _EVANESCENT = -0.25j, -0.5 / np.pi  # the values of c
+_ROUND = 24  # sides, from which a polygon is taken for a body of revolution
 
 
 class _Channels(NamedTuple):
@@ -39,6 +40,10 @@ class _Channels(NamedTuple):
         table = np.zeros((2 * self.order.max() + 1, self.mode.max() + 1), dtype=int)
         table[self.order, self.mode] = np.arange(len(self.order))
         return table[order, mode]
+
+    def grid(self, orders: int) -> Integers:
+        """Where every mode of the orders up to `orders` stands, shape (n_order, n_mode)."""
+        return self.index(np.arange(-orders, orders + 1)[:, None], np.arange(self.mode.max() + 1))
 
 
 def transfer_matrices(
@@ -60,22 +65,23 @@ def transfer_matrices(
     highest = np.sqrt(water.gravity * resolved * np.tanh(resolved * water.depth))
     solved = wavenumbers(np.minimum(omega, highest), water.depth, modes, water.gravity)
     fading = solved[:, 0] / wavenumbers(omega, water.depth, 0, water.gravity)[:, 0]
-    size = solved[:, 0] * radius
-    widths = np.maximum(np.ceil(size + 3 * np.cbrt(size) + 2).astype(int), orders)
+    kept = min(orders, int(significant_orders(resolved * radius)))  # the panels can follow no more
+    widths = np.maximum(significant_orders(solved[:, 0] * radius), kept)
     waves = [PartialWaves(equations, int(widths.max()), radius) for equations in meshes]
     for equations in meshes:
         equations.prepare(solved[:, 0])
-    order, mode = np.mgrid[-orders : orders + 1, : modes + 1].reshape(2, -1)
-    result = np.empty((len(omega), *[len(order) + len(dofs)] * 2), dtype=complex)
-    last = None
+    round_hull = meshes[0].symmetry.order >= _ROUND
+    result, last = _zeros(len(omega), len(dofs), orders, modes, round_hull), None
     for index in np.argsort(omega):
         if solved[index, 0] != last:
-            channels, last = _Channels.of(widths[index], orders, modes), solved[index, 0]
+            channels, last = _Channels.of(widths[index], kept, modes), solved[index, 0]
             fine, coarse = (_solve(each, solved[index], channels) for each in waves)
             raw = extrapolated(fine, coarse, _disagreement(fine, coarse, channels))
-        wanted = np.append(channels.index(order, mode), np.add(dofs, len(channels.order)))
-        result[index] = _conserving(raw, channels, fading[index])[np.ix_(wanted, wanted)]
-    return _unpack(result, omega, water.density, order, mode)
+            if round_hull:
+                raw *= _same_order(channels)
+        response = _conserving(raw, channels, fading[index])
+        _store(result, index, response, channels.grid(kept), dofs, omega[index], water.density)
+    return result
 
 
 def _solve(waves: PartialWaves, k: Floats, channels: _Channels) -> Complexes:
@@ -140,21 +146,47 @@ def _unitary(t: Complexes) -> Complexes:
     return t
 
 
-def _unpack(
-    response: Complexes, omega: Floats, density: float, order: Integers, mode: Integers
-) -> TransferMatrices:
-    """From Q at each frequency, whose wave channels have these orders and modes."""
-    n_wave, shape = len(order), (2 * order.max() + 1, mode.max() + 1)
-    incident = np.where((mode == 0) & (order < 0), (-1.0) ** order, 1.0)  # J₋ₘ = (-1)ᵐ Jₘ
-    outgoing = (incident * np.where(mode == 0, _PROPAGATING, _EVANESCENT))[:, None]
-    w, own = omega[:, None, None], response[:, n_wave:, n_wave:]
-    diffraction = response[:, :n_wave, :n_wave] * (outgoing * incident)
-    force = -1j * w * density * response[:, n_wave:, :n_wave] * incident
-    radiation = (-1j * w * outgoing * response[:, :n_wave, n_wave:]).swapaxes(1, 2)
+def _same_order(channels: _Channels) -> np.ndarray:
+    """The entries of Q that a true body of revolution has."""
+    size = np.abs(np.append(channels.order, [1, 1, 0, 1, 1, 0]))
+    allowed = size[:, None] == size
+    allowed[:-6, :-6] = channels.order[:, None] == channels.order
+    return allowed
+
+
+def _zeros(n_omega: int, n_dof: int, orders: int, modes: int, round_hull: bool) -> TransferMatrices:
+    waves = (2 * orders + 1, modes + 1)
     return TransferMatrices(
-        diffraction=diffraction.reshape(len(omega), *shape, *shape),
-        force=force.reshape(len(omega), -1, *shape),
-        radiation=radiation.reshape(len(omega), -1, *shape),
-        added_mass=-density * own.real,
-        radiation_damping=-density * w * own.imag,
+        diffraction=np.zeros((n_omega, *waves, *(waves[1:] if round_hull else waves)), complex),
+        force=np.zeros((n_omega, n_dof, *waves), complex),
+        radiation=np.zeros((n_omega, n_dof, *waves), complex),
+        added_mass=np.zeros((n_omega, n_dof, n_dof)),
+        radiation_damping=np.zeros((n_omega, n_dof, n_dof)),
     )
+
+
+def _store(
+    result: TransferMatrices,
+    index: int,
+    response: Complexes,
+    waves: Integers,
+    dofs: list[int],
+    omega: float,
+    density: float,
+) -> None:
+    """Write Q into `result` at one frequency. `waves` (n_order, n_mode) are its channels."""
+    kept, orders = len(waves) // 2, result.force.shape[2] // 2
+    m, free = slice(orders - kept, orders + kept + 1), np.subtract(dofs, 6)[:, None, None]
+    incident = np.ones(waves.shape)
+    incident[:kept, 0] = (-1.0) ** np.arange(kept, 0, -1)  # J₋ₘ = (-1)ᵐ Jₘ
+    outgoing = incident * np.append(_PROPAGATING, np.full(waves.shape[1] - 1, _EVANESCENT))
+    if result.axisymmetric:
+        scattered = response[waves[:, :, None], waves[:, None]] * incident[:, None]
+        result.diffraction[index, m] = outgoing[:, :, None] * scattered
+    else:
+        scattered = response[waves[:, :, None, None], waves] * incident
+        result.diffraction[index, m, :, m] = outgoing[:, :, None, None] * scattered
+    result.force[index, :, m] = -1j * omega * density * incident * response[free, waves]
+    result.radiation[index, :, m] = -1j * omega * outgoing * response[waves, free]
+    own = -density * response[free[:, 0], free.ravel()]
+    result.added_mass[index], result.radiation_damping[index] = own.real, omega * own.imag

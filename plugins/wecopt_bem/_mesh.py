@@ -1,0 +1,93 @@
+"""A device whose hull is in a mesh file."""
+
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from wecopt import InputError, Positive, memoise
+from wecopt.files import File
+from wecopt.waves import Floats, Integers
+
+from ._device import MeshDevice
+
+if TYPE_CHECKING:
+    from ._formats import Drawing
+
+_METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "in": 0.0254}
+_LARGE, _ABSURD = 60.0, 400.0  # [m] across a hull whose units are not given
+
+
+class Mesh(MeshDevice):
+    """A hull from a mesh file: WAMIT's GDF, Nemoh, STL and others that Capytaine reads."""
+
+    kind = "mesh"
+
+    file: File
+    """The mesh, with z up. Its suffix gives the format, such as .gdf, .dat (Nemoh) or .stl."""
+    waterline: float | None = None
+    """The z of the still water, in the file's coordinates and units. By default, 0."""
+    centre: tuple[float, float] | None = None
+    """The x and y of the body's own axis, in the file's coordinates and units. By default, 0."""
+    units: Literal["m", "cm", "mm", "ft", "in"] | None = None
+    """The file's unit of length. By default, metres."""
+    scale: Positive = 1.0
+    """A factor on every length of the hull, which a search can vary."""
+
+    def mesh(self) -> tuple[Floats, Integers]:
+        self._refuse_doubts()
+        origin = [*(self.centre or (0, 0)), self.waterline or 0]
+        corners = (self._drawing().panels - origin) * _METRES[self.units or "m"] * self.scale
+        return corners.reshape(-1, 3), np.arange(4 * len(corners)).reshape(-1, 4)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What was repaired, and what was assumed where the file leaves room for doubt."""
+        (low, high), doubts = self._bounds(), []
+        size, middle = (high - low).max(), (low + high) / 2
+        if self.waterline is None and high[2] > 1e-4 * size:
+            doubts.append(
+                f"the mesh spans z = {low[2]:.4g} to {high[2]:.4g}, and was cut at z = 0. Set "
+                "waterline to confirm that, or to the z at which the hull really floats."
+            )
+        if self.units is None and size * min(self.scale, 1) > _LARGE:
+            doubts.append(f"the mesh is {size:.4g} across, taken as metres. Set units to confirm.")
+        if self.centre is None and np.hypot(*middle[:2]) > 0.25 * (high - low)[:2].max():
+            doubts.append(f"the body's axis is taken as x = y = 0. {self._centring()}")
+        return (*(f"{self._name()}: {doubt}" for doubt in doubts), *super().warnings)
+
+    def _refuse_doubts(self) -> None:
+        (low, high), gravity = self._bounds(), self._drawing().gravity
+        size, choices = (high - low).max(), f"Set units to one of {', '.join(_METRES)}."
+        if self.units is None and size * min(self.scale, 1) > _ABSURD:
+            raise InputError(
+                f"{self._name()}: the mesh is {size:.5g} across, which is too large for metres. "
+                f"Is it in millimetres? {choices}"
+            )
+        if self.units is None and gravity is not None and not 9.5 < gravity < 10.1:
+            raise InputError(
+                f"{self._name()}: the file gives gravity as {gravity:g}, so its lengths may not be "
+                f"metres. {choices}"
+            )
+        if self.centre is None and np.maximum(low, -high)[:2].max() > 0.01 * size:
+            raise InputError(f"{self._name()}: x = y = 0 is outside the hull. {self._centring()}")
+
+    def _centring(self) -> str:
+        x, y, _ = np.mean(self._bounds(), axis=0)
+        return f"To place and turn the hull about its middle, set centre = [{x:.6g}, {y:.6g}]."
+
+    def _name(self) -> str:
+        return self.file
+
+    def _drawing(self) -> "Drawing":
+        return _read(self.file)
+
+    def _bounds(self) -> tuple[Floats, Floats]:
+        panels = self._drawing().panels
+        return panels.min(axis=(0, 1)), panels.max(axis=(0, 1))
+
+
+@memoise(8)
+def _read(file: str) -> "Drawing":
+    from ._formats import read_mesh
+
+    return read_mesh(file)
