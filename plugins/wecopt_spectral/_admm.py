@@ -11,10 +11,9 @@ from wecopt.waves import Complexes, Floats, Integers
 from ._fourier import Array, analyse, folding, synthesise
 from ._programme import Instances, Programme, adjoint, dot, real_form
 
-_LANES = 32
-_FIRST_PENALTY = 1.2
+_LANES = 16
+_FIRST_PENALTY = 2.0  # times the norm of the slope
 _ADAPTIVE_ROUNDS = 40  # of ten iterations each. ADMM is sure to converge once the penalty rests
-_MOST_ROUNDS = 400
 _PROOF_INTERVAL = 10
 _MOST_EXCESS = 0.0045
 
@@ -25,6 +24,24 @@ class Status(IntEnum):
     SOLVED = 0
     INFEASIBLE = 1
     UNCONVERGED = 2
+
+
+class Effort(NamedTuple):
+    """How hard to try.
+
+    Attributes
+    ----------
+    tolerance
+        The duality gap to reach, as a share of the power.
+    rounds
+        The most calls of the ADMM kernel.
+    fallback
+        Whether PIQP gets what is undecided after them.
+    """
+
+    tolerance: float
+    rounds: int = 400
+    fallback: bool = True
 
 
 class Outcome(NamedTuple):
@@ -46,8 +63,8 @@ class Outcome(NamedTuple):
     status: Integers
 
 
-def admm(programme: Programme, instances: Instances, tolerance: float) -> Outcome:
-    """Solve to a duality gap of `tolerance`, as a share of the power."""
+def admm(programme: Programme, instances: Instances, effort: Effort, families: Integers) -> Outcome:
+    """One infeasible problem marks all those with the same number in `families` as infeasible."""
     from ._kernel import iterate
 
     unit = float(programme.curvature.max() + np.abs(instances.slope).max()) or 1.0  # of power
@@ -57,19 +74,20 @@ def admm(programme: Programme, instances: Instances, tolerance: float) -> Outcom
     status = np.full(len(constant), Status.UNCONVERGED)
     active = np.arange(len(constant))
     with _blas().limit(limits=1):  # threads slow products this small
-        for done in range(1, _MOST_ROUNDS + 1):
+        for done in range(1, effort.rounds + 1):
             for start in range(0, len(active), _LANES):
                 iterate(fold, shared, batch, active[start : start + _LANES])
-            shortfall, excess = _errors(batch.measures[active], constant[active], tolerance)
+            shortfall, excess = _errors(batch.measures[active], constant[active], effort.tolerance)
             status[active[(shortfall <= 1) & (excess <= 1)]] = Status.SOLVED
             batch.penalty[active, 1] = batch.penalty[active, 0]
             if done <= _ADAPTIVE_ROUNDS:
                 balance = (np.maximum(excess, 1e-3) / np.maximum(shortfall, 1e-3)) ** 0.3
                 batch.penalty[active, 0] *= np.clip(balance, 1 / 1.5, 1.5)
             if done % _PROOF_INTERVAL == 0 and len(doubtful := active[excess > 1]):
-                modes = _columns(batch.modes[doubtful], n_harmonic)
-                proved = _infeasible(programme, instances.offset[..., doubtful], modes)
-                status[doubtful[proved]] = Status.INFEASIBLE
+                proved = _infeasible(
+                    programme, instances.offset[..., doubtful], batch.state[doubtful]
+                )
+                status[np.isin(families, families[doubtful[proved]])] = Status.INFEASIBLE
             active = active[status[active] == Status.UNCONVERGED]
             if not len(active):
                 break
@@ -85,19 +103,23 @@ def _errors(measures: Array, constant: Floats, tolerance: float) -> tuple[Floats
     return gap / (tolerance * size), np.maximum(owed / (tolerance * size), (peak - 1) / allowed)
 
 
-def _infeasible(programme: Programme, offset: Complexes, modes: Complexes) -> Array:
-    """Whether the excess over the limits proves, by Farkas' lemma, that they cannot be met.
+def _infeasible(programme: Programme, offset: Complexes, state: Array) -> Array:
+    """Whether the multipliers in `state` prove, by Farkas' lemma, that the limits cannot be met.
 
-    Take from the excess the part that the PTOs can change, and call the rest r. Then Σ r signal
-    is the same under any control, and the limits would keep it below Σ |r| bound.
+    Take from them the part that the PTOs can act on, and call the rest r. Then Σ r signal is the
+    same under any control, and the limits would keep it below Σ |r| bound.
     """
     harmonics, points = programme.plant.harmonics, programme.points
     basis, bounds = programme.basis, programme.bounds[:, None]
-    signals = synthesise(np.moveaxis(basis @ modes + offset, -1, 0), harmonics, points)
-    excess = signals - np.clip(signals, -bounds, bounds)
-    changeable = basis @ (adjoint(basis) @ np.moveaxis(analyse(excess, harmonics), 0, -1))
-    rest = excess - synthesise(np.moveaxis(changeable, -1, 0), harmonics, points)
-    return (rest * signals - np.abs(rest) * bounds).mean(axis=(1, 2)) > 1e-12 * (signals**2).max()
+    images = state.reshape(len(state), -1, len(bounds))[:, folding(harmonics, points).images]
+    in_time = images.swapaxes(1, 2).astype(float)
+    pressure = in_time - np.clip(in_time, -bounds, bounds)
+    amplitudes = np.moveaxis(analyse(pressure, harmonics), 0, -1)
+    yielding = np.moveaxis(basis @ (adjoint(basis) @ amplitudes), -1, 0)
+    allowed = 2 * (np.abs(pressure - synthesise(yielding, harmonics, points)) * bounds).mean(axis=2)
+    rest = amplitudes - np.moveaxis(yielding, 0, -1)
+    margin = 1e-9 * np.sqrt(dot(amplitudes, amplitudes))  # for rounding
+    return dot(rest, offset) > allowed.sum(axis=1) + margin
 
 
 def _pack(programme: Programme, instances: Instances, unit: float, images: int) -> tuple[Any, Any]:

@@ -9,6 +9,7 @@ from pydantic import Field
 from wecopt import Controller, Farm, Hydrodynamics, Positive, Response, SeaStateSet, Water, Waves
 from wecopt.waves import Floats
 
+from ._admm import Effort
 from ._programme import Limits
 from ._records import Settings
 from ._response import SpectralResponse
@@ -56,9 +57,8 @@ class Spectral(Controller):
         return seas.sample(water, harmonic_grid(waves, self.period, self.harmonics, self.bandwidth))
 
     def respond(self, hydrodynamics: Hydrodynamics, seas: Waves) -> SpectralResponse:
-        settings = Settings(
-            self._limits(hydrodynamics.farm), self.points_per_period, self.tolerance
-        )
+        limits = self._limits(hydrodynamics.farm)
+        settings = Settings(limits, self.points_per_period, Effort(self.tolerance))
         return SpectralResponse(hydrodynamics, seas, self._records(seas), settings)
 
     def pullback(self, response: Response, slopes: Mapping[str, Floats]) -> dict[str, Floats]:

@@ -55,12 +55,15 @@ class Folding(NamedTuple):
     weight : (4 * n_angle,)
         Of each image in the analysis. Images that coincide share a weight, and those that fall
         between the points have none.
+    images : (points,)
+        An image that falls on each point.
     """
 
     synthesis: Array
     analysis: Array
     rows: Array
     weight: Array
+    images: Array
 
 
 @memoise(8)
@@ -76,4 +79,6 @@ def folding(harmonics: Integers, points: int) -> Folding:
     half_steps = np.concatenate([2 * j, points + 2 * j, -2 * j, points - 2 * j]) % (2 * points)
     weight = (half_steps % 2 == 0) * 2 / points / np.bincount(half_steps)[half_steps]
     rows = (parity[:, None] + [0, 2]) * analysis.shape[1] + row[:, None]
-    return Folding(analysis.swapaxes(1, 2).copy(), analysis, rows.ravel(), weight.astype("f4"))
+    steps, first = np.unique(half_steps, return_index=True)
+    synthesis, images = analysis.swapaxes(1, 2).copy(), first[steps % 2 == 0]
+    return Folding(synthesis, analysis, rows.ravel(), weight.astype(np.float32), images)

@@ -8,7 +8,7 @@ from wecopt.waves import Floats
 
 from ._admm import Outcome, Status
 from ._fourier import analyse, synthesise
-from ._programme import Instances, Programme, dot
+from ._programme import Instances, Programme
 
 _MOST_ENTRIES = 2e7  # of the dense constraint matrix, which PIQP holds several times over
 
@@ -18,16 +18,19 @@ def affordable(programme: Programme) -> bool:
     return 2 * programme.basis.size * programme.points <= _MOST_ENTRIES
 
 
-def interior_point(programme: Programme, instance: Instances, tolerance: float) -> Outcome:
-    """Solve a single problem."""
+def interior_point(programme: Programme, instance: Instances, tolerance: float) -> Outcome | None:
+    """The answer to a single problem, or None if PIQP finds none either."""
     harmonics, points = programme.plant.harmonics, programme.points
-    unit = float(np.sqrt(dot(instance.slope, instance.slope)[0])) or 1.0
     phase = np.exp(-2j * np.pi / points * np.outer(np.arange(points), harmonics))
     rows = np.einsum("jk,ksm->sjkm", phase, programme.basis, order="C").conj()
-    rows = rows.reshape(-1, instance.slope.size).view(float)
+    rows = rows.reshape(-1, instance.slope.size).view(float)  # real and imaginary parts alternate
     offset = synthesise(instance.offset[..., 0], harmonics, points).ravel()
     bounds = np.repeat(programme.bounds, points)
-    solver = _run(
+    if _out_of_reach(rows / bounds[:, None], offset / bounds):
+        zeros = 0 * instance.slope, 0 * instance.offset, np.zeros(1)
+        return Outcome(*zeros, status=np.array([Status.INFEASIBLE]))
+    unit = float(np.linalg.norm(instance.slope)) or 1.0
+    result = _piqp(
         P=np.diag(np.repeat(programme.curvature.ravel() / unit, 2)),
         c=-(instance.slope / unit).ravel().view(float),
         G=rows,
@@ -35,45 +38,49 @@ def interior_point(programme: Programme, instance: Instances, tolerance: float) 
         h_u=bounds - offset,
         accuracy=min(1e-7, tolerance / 100),
     )
-    result = solver.result
-    status = Status.SOLVED
-    if result.info.status.name != "PIQP_SOLVED":
-        hopeless = _least_scaling(rows / bounds[:, None], offset / bounds) > 1
-        status = Status.INFEASIBLE if hopeless else Status.UNCONVERGED
-    prices = (result.z_u - result.z_l).reshape(-1, points) * (unit * points / 2)
+    if result is None:
+        return None
+    modes, prices, gap = result
     return Outcome(
-        modes=np.array(result.x).view(complex).reshape(instance.slope.shape),
-        multipliers=analyse(prices, harmonics)[..., None],
-        gap=np.array([unit * abs(result.info.duality_gap)]),
-        status=np.array([status]),
+        modes=modes.view(complex).reshape(instance.slope.shape),
+        multipliers=analyse(prices.reshape(-1, points), harmonics)[..., None] * unit * points / 2,
+        gap=np.array([unit * gap]),
+        status=np.array([Status.SOLVED]),
     )
 
 
-def _least_scaling(rows: Floats, offset: Floats) -> float:
-    """The least factor by which all limits must grow to be met, or 0 if PIQP does not find it.
+def _out_of_reach(rows: Floats, offset: Floats) -> bool:
+    """Whether no x keeps ``rows @ x + offset`` within ±1.
 
-    This linear programme always has a solution, so it settles what a failure leaves open.
+    The largest share of the offset that can be kept within them is a linear programme that always
+    has a solution, so this does not rest on a solver's failure.
     """
-    count, ones = rows.shape[1] + 1, np.ones((len(rows), 1))
-    result = _run(
+    count, ones = rows.shape[1] + 1, np.ones(len(rows))
+    last = np.eye(count)[-1]
+    result = _piqp(
         P=np.zeros((count, count)),
-        c=np.eye(count)[-1],
-        G=np.block([[rows, -ones], [-rows, -ones]]),
-        h_l=None,
-        h_u=np.concatenate([-offset, offset]),
-        accuracy=1e-7,
-    ).result
-    return float(result.x[-1]) if result.info.status.name == "PIQP_SOLVED" else 0.0
+        c=-last,
+        G=np.column_stack([rows, offset]),
+        h_l=-ones,
+        h_u=ones,
+        x_u=np.where(last, 2, np.inf),
+        accuracy=1e-6,
+    )
+    return result is not None and result[0][-1] < 1
 
 
-def _run(*, accuracy: float, **data: Any) -> Any:
+def _piqp(*, accuracy: float, **data: Floats) -> tuple[Floats, Floats, float] | None:
+    """The minimiser, the multipliers of the inequalities and the duality gap."""
     import piqp
 
     solver = piqp.DenseSolver()
     settings = solver.settings
-    settings.max_iter = 60
+    settings.max_iter = 80
     settings.eps_abs = settings.eps_rel = accuracy
     settings.eps_duality_gap_abs = settings.eps_duality_gap_rel = accuracy
-    solver.setup(**{k: v if v is None else np.asfortranarray(v) for k, v in data.items()})
-    solver.solve()
-    return solver
+    arguments: dict[str, Any] = {name: np.asfortranarray(array) for name, array in data.items()}
+    solver.setup(**arguments)
+    if solver.solve().name != "PIQP_SOLVED":
+        return None
+    result = solver.result
+    return np.array(result.x), result.z_u - result.z_l, abs(result.info.duality_gap)

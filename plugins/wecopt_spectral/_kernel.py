@@ -109,19 +109,20 @@ def _zeros(rows: int, columns: int) -> Array:
 @_inner
 def _gather(rows: Array, chosen: Array) -> Array:
     lanes = _zeros(rows.shape[1], len(chosen))
-    for n in range(len(chosen)):
-        row = rows[chosen[n]]
-        for i in range(len(row)):
-            lanes[i, n] = row[i]
+    for i in range(len(lanes)):
+        for n in range(len(chosen)):
+            lanes[i, n] = rows[np.uint64(chosen[n]), i]
     return lanes
 
 
 @_inner
 def _scatter(lanes: Array, chosen: Array, rows: Array) -> None:
-    for n in range(len(chosen)):
-        row = rows[chosen[n]]
-        for i in range(len(row)):
-            row[i] = lanes[i, n]
+    for start in range(0, len(lanes), 64):  # in tiles that stay in the nearest cache
+        tile = lanes[start : start + 64]
+        for n in range(len(chosen)):
+            row = rows[chosen[n], start:]
+            for i in range(len(tile)):
+                row[i] = tile[i, n]
 
 
 @_inner

@@ -6,7 +6,7 @@ import numpy as np
 
 from wecopt.waves import Complexes, Floats, Integers
 
-from ._admm import Outcome, Status, admm
+from ._admm import Effort, Outcome, Status, admm
 from ._interior import affordable, interior_point
 from ._programme import Instances, Limits, Plant, Programme, adjoint, hermitian
 
@@ -55,7 +55,7 @@ def optimise(
     excitation: Complexes,
     limits: Limits,
     points: int,
-    tolerance: float,
+    effort: Effort,
     families: Integers | None = None,
 ) -> Optimum:
     """The control for each excitation, (n_problem, n_harmonic, n_dof).
@@ -73,8 +73,9 @@ def optimise(
         part = slice(start, start + step)
         forces = np.ascontiguousarray(columns[..., part])
         instances = programme.instances(forces)
-        outcome = admm(programme, instances, tolerance)
-        _settle(programme, instances, outcome, tolerance, families[part])
+        outcome = admm(programme, instances, effort, families[part])
+        if effort.fallback:
+            _settle(programme, instances, outcome, effort.tolerance, families[part])
         answers = _restate(programme, forces, instances, outcome)
         for field, values in zip(whole, answers, strict=True):
             field[part] = values
@@ -94,7 +95,7 @@ def _settle(
             outcome.status[index] = Status.INFEASIBLE
         elif affordable(programme):
             second = interior_point(programme, instances.take(index[None]), tolerance)
-            if second.status[0] != Status.UNCONVERGED:
+            if second is not None:
                 for field, values in zip(outcome, second, strict=True):
                     field[..., index] = values[..., 0]  # type: ignore[index]
 

@@ -7,6 +7,7 @@ import numpy as np
 from wecopt import Hydrodynamics
 from wecopt.waves import Complexes, Floats, Integers
 
+from ._admm import Effort
 from ._fourier import peaks
 from ._optimum import Optimum, optimise
 from ._programme import Limits, Plant
@@ -20,7 +21,7 @@ class Settings(NamedTuple):
 
     limits: Limits
     points_per_period: int
-    tolerance: float
+    effort: Effort
 
 
 class Solved(NamedTuple):
@@ -68,7 +69,7 @@ def _solve(hydrodynamics: Hydrodynamics, records: Records, settings: Settings) -
     excitation *= records.amplitudes[..., None]
     points = settings.points_per_period * int(records.harmonics.max())
     plant = Plant(impedance, omega, records.harmonics, hydrodynamics.farm.dofs.has_pto)
-    best = optimise(plant, excitation, settings.limits, points, settings.tolerance, records.states)
+    best = optimise(plant, excitation, settings.limits, points, settings.effort, records.states)
     return Solved(records, plant, best)
 
 

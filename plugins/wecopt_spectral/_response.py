@@ -9,13 +9,13 @@ from wecopt import Hydrodynamics, InputError, Rao, Response, Seeds, UnsupportedE
 from wecopt.waves import Floats
 
 from . import _messages as messages
-from ._admm import Status
+from ._admm import Effort, Status
 from ._programme import Limits
 from ._records import Settings, Solved, by_direction, position_gradient, solve_records
 from ._series import TimeSeries
 from ._waves import Records
 
-_GRADIENT_TOLERANCE = 2e-5  # multipliers converge more slowly than the power
+_FOR_GRADIENTS = Effort(2e-5, rounds=100, fallback=False)  # multipliers lag behind the power
 
 
 class SpectralResponse(Response):
@@ -144,9 +144,9 @@ class SpectralResponse(Response):
 
     @cached_property
     def _polished(self) -> list[Solved]:
-        if self._settings.tolerance <= _GRADIENT_TOLERANCE:
+        if self._settings.effort.tolerance <= _FOR_GRADIENTS.tolerance:
             return self._solved
-        settings = self._settings._replace(tolerance=_GRADIENT_TOLERANCE)
+        settings = self._settings._replace(effort=_FOR_GRADIENTS)
         return solve_records(self.hydrodynamics, self._records, settings)
 
     @cached_property

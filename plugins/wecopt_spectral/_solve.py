@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from wecopt import InputError
 from wecopt.waves import Complexes, Floats, Integers
 
-from ._admm import Status
+from ._admm import Effort, Status
 from ._fourier import peaks
 from ._optimum import optimise
 from ._programme import Limits, Plant
@@ -105,7 +105,7 @@ def solve_control(
         raise InputError(f"tolerance: got {tolerance}, expected a share such as 0.001.")
     count = _points(points, int(harmonics.max()))
     plant = Plant(matrices, frequencies, harmonics, np.ones(n_dof, bool))
-    best = optimise(plant, forces.reshape(-1, *forces.shape[-2:]), limits, count, tolerance)
+    best = optimise(plant, forces.reshape(-1, *forces.shape[-2:]), limits, count, Effort(tolerance))
 
     def each(values: np.ndarray) -> Any:
         return values.reshape(forces.shape[:-2]) if forces.ndim > 2 else values.item()
