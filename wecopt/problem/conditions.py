@@ -1,11 +1,16 @@
 """The circumstances under which one problem is solved several times."""
 
 import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from wecopt.errors import InputError
 from wecopt.model.component import plain
+from wecopt.waves import Floats
+
+from .snapshot import jsonable
 
 _MOST = 1_000
 
@@ -16,10 +21,14 @@ class Condition(NamedTuple):
     name: str | None
     values: Mapping[str, Any]
 
+    def to_dict(self) -> dict[str, Any]:
+        """As JSON holds it, and as `Problem.at` takes it."""
+        return jsonable(({} if self.name is None else {"name": self.name}) | dict(self.values))
+
 
 def as_conditions(given: Mapping[str, Any] | Sequence[Mapping[str, Any]] | None) -> list[Condition]:
     """Every combination of lists of values by path, or a list of cases that may have a "name"."""
-    if not given:
+    if given is None or (isinstance(given, Mapping | list | tuple) and not given):
         return []
     if isinstance(given, Mapping):
         axes = {path: plain(values) for path, values in given.items()}
@@ -41,6 +50,57 @@ def as_conditions(given: Mapping[str, Any] | Sequence[Mapping[str, Any]] | None)
         raise InputError(f"conditions: there are more than {_MOST:,}. Use fewer values.")
     conditions = [Condition(case.pop("name", None), case) for case in cases]
     names = [condition.name for condition in conditions if condition.name is not None]
+    if strays := [name for name in names if not isinstance(name, str)]:
+        raise InputError(f"conditions: the name {strays[0]!r} is not text. Put it in quotes.")
     if len(set(names)) < len(names):
         raise InputError(f"conditions: the names {names} are not all different.")
     return conditions
+
+
+def labels(conditions: Sequence[Mapping[str, Any]]) -> list[str]:
+    """A short, distinct text for each condition: its name, or else its values if they are plain."""
+    ordinals: dict[str, dict[str, int]] = {}
+
+    def brief(path: str, value: Any) -> str:
+        text = f"{value:.6g}" if isinstance(value, float) else str(value)
+        known = ordinals.setdefault(path, {})
+        ordinal = known.setdefault(text, len(known) + 1)
+        return f"{path} = {text}" if len(text) <= 20 else f"{path} #{ordinal}"
+
+    texts = [
+        case.get("name") or ", ".join(itertools.starmap(brief, case.items())) or "as written"
+        for case in conditions
+    ]
+    return [text if texts.count(text) == 1 else f"{text} ({i + 1})" for i, text in enumerate(texts)]
+
+
+def distances(conditions: Sequence[Mapping[str, Any]]) -> Floats:
+    """How unlike each two conditions are, shape (n_condition, n_condition).
+
+    Each path counts the same: its numbers by their share of the range, and all else as 0 or 1.
+    """
+    squares = np.zeros((len(conditions), len(conditions)))
+    for path in sorted({path for condition in conditions for path in condition} - {"name"}):
+        tables = [dict(leaves(condition.get(path))) for condition in conditions]
+        keys = sorted({key for table in tables for key in table})[:200]
+        gaps = (_gaps([table.get(key) for table in tables]) ** 2 for key in keys)
+        own = sum(gaps, np.zeros_like(squares))
+        squares += own / (own.max() or 1.0)
+    return np.sqrt(squares)
+
+
+def leaves(value: Any, path: str = "") -> Iterator[tuple[str, Any]]:
+    """Each number or text within plain JSON, with its path."""
+    if not isinstance(value, Mapping | list):
+        yield path, value
+        return
+    for key, item in value.items() if isinstance(value, Mapping) else enumerate(value):
+        yield from leaves(item, f"{path}.{key}" if path else str(key))
+
+
+def _gaps(column: list[Any]) -> Floats:
+    if all(isinstance(value, int | float) for value in column):
+        numbers = np.array(column, dtype=float)
+        return np.abs(numbers[:, None] - numbers) / (np.ptp(numbers) or 1.0)
+    texts = np.array([str(value) for value in column])
+    return 1.0 * (texts[:, None] != texts)

@@ -72,6 +72,7 @@ class Scorer:
             "level": trial.level,
             "condition": trial.condition,
             "repeat": trial.repeat,
+            "joint": trial.joint,
         }
         try:
             if trial.repair:

@@ -28,6 +28,8 @@ class Trial:
         How many times to refine the problem.
     condition, repeat
         Which condition to evaluate in, and which of several independent searches asks.
+    joint
+        Whether it is one of a series that takes a single design through all the conditions.
     allowance
         The most evaluations to spend. A gradient that needs more differences is left out.
     """
@@ -39,11 +41,12 @@ class Trial:
     level: int = 0
     condition: int = 0
     repeat: int = 0
+    joint: bool = False
     allowance: float = math.inf
 
     def digest(self) -> bytes:
         """A fingerprint, by which a resumed search recognises what it asked before."""
-        flags = [self.repair, self.gradient, self.level, self.condition, self.repeat]
+        flags = [self.repair, self.gradient, self.level, self.condition, self.repeat, self.joint]
         numbers = np.concatenate([self.x, np.ravel(self.shifts), flags], dtype="<f8")
         return hashlib.blake2b(numbers.tobytes(), digest_size=8).digest()
 
@@ -93,6 +96,7 @@ class Outcome:
     level: int = 0
     condition: int = 0
     repeat: int = 0
+    joint: bool = False
 
     @property
     def solved(self) -> bool:

@@ -1,35 +1,126 @@
-"""Where evaluations run."""
+"""Where evaluations run. Wherever that is, the results are the same to the bit."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from typing import Protocol, TypeVar
+import math
+from collections import deque
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
+from typing import Any
 
-from wecopt.problem.scorer import Scorer
-from wecopt.problem.trials import Trial
+import numpy as np
 
-T = TypeVar("T")
+from wecopt.errors import RunError
+from wecopt.problem.scorer import UNKNOWN, Scorer
+from wecopt.problem.snapshot import Snapshot
+from wecopt.problem.trials import Outcome, Trial
+
+from .crews import Crew, DaskCrew, LocalCrew, WorkerDiedError
+from .workers import Method, pack, thread_pools
+
+_PATIENCE = 3  # fatal designs at the start of a run before it is given up
+_DEATH = "The worker process died each time it took this design: a crash, or too little memory."
 
 
-class Executor(Protocol):
-    """Applies a method of the problem's `Scorer` to trials."""
+class Executor:
+    """Evaluates in this process. Results come in order, each as soon as it is known."""
 
-    def map(self, method: Callable[[Scorer, Trial], T], trials: Sequence[Trial]) -> Iterator[T]:
-        """The results in the order of the trials, each as soon as those before it are done."""
-
-
-class _InProcess:
     def __init__(self, scorer: Scorer) -> None:
         self._scorer = scorer
 
-    def map(self, method: Callable[[Scorer, Trial], T], trials: Sequence[Trial]) -> Iterator[T]:
+    def score(self, trials: Sequence[Trial]) -> Iterator[Outcome]:
+        """`Scorer.score` of each trial."""
+        return self._map(Scorer.score, trials)
+
+    def report(self, trials: Sequence[Trial]) -> Iterator[tuple[Outcome, Snapshot | None]]:
+        """`Scorer.report` of each trial."""
+        return self._map(Scorer.report, trials)
+
+    def abandon(self) -> None:
+        """Drop the trials that are still under way."""
+
+    def _map(self, method: Method, trials: Sequence[Trial]) -> Iterator[Any]:
         return (method(self._scorer, trial) for trial in trials)
 
 
-@contextmanager
-def executor(scorer: Scorer, workers: int, scheduler: str | None) -> Iterator[Executor]:
-    """An executor with one BLAS thread in each process, so that all give the same bits."""
-    import scipy.linalg  # noqa: F401  # its BLAS must be loaded before it can be limited
-    from threadpoolctl import threadpool_limits
+class _Parallel(Executor):
+    """Shares trials out among workers, and does again what a dead one left undone."""
 
-    with threadpool_limits(1):
-        yield _InProcess(scorer)
+    def __init__(self, scorer: Scorer, crew: Crew) -> None:
+        super().__init__(scorer)
+        self._crew = crew
+        self._pace = math.inf  # seconds for each trial, once one has come back
+        self._fatal = 0
+
+    def abandon(self) -> None:
+        self._crew.abandon()
+
+    def _map(self, method: Method, trials: Sequence[Trial]) -> Iterator[Any]:
+        jobs = deque((job, self._crew.submit(method, job)) for job in self._jobs(trials))
+        while jobs:
+            job, future = jobs.popleft()
+            try:
+                yield from self._collect(future)
+            except WorkerDiedError:  # any of the jobs under way may be to blame
+                suspects = [job, *(jobs.popleft()[0] for _ in range(1, self._crew.size) if jobs)]
+                yield from (self._alone(method, trial) for job in suspects for trial in job)
+                jobs = deque((job, self._again(method, job, future)) for job, future in jobs)
+
+    def _jobs(self, trials: Sequence[Trial]) -> Iterator[list[Trial]]:
+        """Runs of trials that are worth sending. One design's conditions stay together."""
+        fair = math.ceil(len(trials) / self._crew.size)
+        worthwhile = min(self._crew.job_seconds / self._pace, fair)
+        job: list[Trial] = []
+        for trial in trials:
+            if job and (len(job) >= fair or (len(job) >= worthwhile and not _akin(job[-1], trial))):
+                yield job
+                job = []
+            job.append(trial)
+        if job:
+            yield job
+
+    def _collect(self, future: Any) -> list[Any]:
+        results, seconds = self._crew.collect(future)
+        self._pace = max(seconds / len(results), 1e-6)
+        return results
+
+    def _again(self, method: Method, job: list[Trial], future: Any) -> Any:
+        lost = future.done() and future.exception() is not None
+        return self._crew.submit(method, job) if lost else future
+
+    def _alone(self, method: Method, trial: Trial) -> Any:
+        """The result of a trial that has the workers to itself, or a failure if it kills them."""
+        for _ in range(self._crew.attempts):
+            with suppress(WorkerDiedError):
+                return self._collect(self._crew.submit(method, [trial]))[0]
+        self._fatal += 1
+        if self._fatal >= _PATIENCE and self._pace == math.inf:
+            raise RunError(
+                f"The workers died on all {self._fatal} designs so far, so the search has stopped. "
+                "They may lack memory; run with one worker to see a crash for itself."
+            )
+        goal = self._scorer.goal
+        failure = Outcome(
+            x=np.clip(trial.x, 0.0, 1.0),
+            losses=np.full(len(goal.objectives), np.inf),
+            excesses=np.full(len(goal.constraints) + 1, UNKNOWN),
+            error=_DEATH,
+            **{name: getattr(trial, name) for name in ("level", "condition", "repeat", "joint")},
+        )
+        return failure if method is Scorer.score else (failure, None)
+
+
+@contextmanager
+def executor(scorer: Scorer, workers: int = 1, scheduler: str | None = None) -> Iterator[Executor]:
+    """An executor on the `scheduler`'s workers if there is one, or else on local `workers`."""
+    with thread_pools().limit(limits=1):
+        if scheduler is None and workers == 1:
+            yield Executor(scorer)
+            return
+        parcel = pack(scorer)
+        crew: Crew = DaskCrew(scheduler, parcel) if scheduler else LocalCrew(workers, parcel)
+        with closing(crew):
+            yield _Parallel(scorer, crew)
+
+
+def _akin(before: Trial, trial: Trial) -> bool:
+    """Whether `trial` is the same design in a further condition, and so may share work."""
+    return trial.condition > before.condition and (trial.joint or np.array_equal(before.x, trial.x))

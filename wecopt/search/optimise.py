@@ -2,46 +2,22 @@
 
 import os
 import secrets
-from collections.abc import Sequence
-from contextlib import ExitStack
-from pathlib import Path
-from typing import Annotated, Any
+from collections.abc import Mapping, Sequence
+from typing import Any
 
-import numpy as np
-from pydantic import Field
-
-from wecopt.errors import InputError
-from wecopt.model.component import FieldError, Value, label
+from wecopt.model.component import FieldError
 from wecopt.problem.problem import Problem
 from wecopt.problem.scorer import Scorer
-from wecopt.problem.snapshot import jsonable
-from wecopt.results.store import Store
 
-from . import progress as bars
 from .base import Search
+from .campaign import Campaign, plan_for
 from .catalogue import as_search
 from .executors import executor
-from .facts import opening_facts
-from .loop import Loop
-from .plan import Start, as_starts, course
+from .facts import opening_facts, stored_settings
+from .journal import journal
 from .result import Result
-from .task import Task
-from .verdict import Verdict, judge
-
-DEFAULT_EVALUATIONS = 2000
-
-
-class Settings(Value):
-    """The options that every search takes."""
-
-    evaluations: Annotated[int, Field(ge=1)] | None = None
-    """The budget. By default 2,000, or all that a sweep needs."""
-    seed: Annotated[int, Field(ge=0)] | None = None
-    """Makes the run repeat exactly. By default one is drawn, and recorded."""
-    polish: bool = False
-    """Spend the last fifth of the budget on refining the result by gradients."""
-    workers: Annotated[int, Field(ge=1)] = 1
-    """The number of local processes that evaluate designs."""
+from .settings import Settings as Settings
+from .starts import Start, starting_designs
 
 
 def optimise(
@@ -50,86 +26,68 @@ def optimise(
     *,
     evaluations: int | None = None,
     seed: int | None = None,
-    out: str | os.PathLike[str] | None = None,
     start: Start | Sequence[Start] | None = None,
     polish: bool = False,
+    repeats: int = 1,
+    mode: str = "each",
+    weights: Sequence[float] | Mapping[str, float] | None = None,
+    adapt: str | Sequence[str] = (),
     workers: int = 1,
     scheduler: str | None = None,
+    out: str | os.PathLike[str] | None = None,
+    resume: bool = False,
+    overwrite: bool = False,
     progress: bool | None = None,
     **options: Any,
 ) -> Result:
     """Search for the best design, or for the front if there are several objectives.
 
+    Ctrl-C ends the search early, with a result that is `interrupted`.
+
     Parameters
     ----------
     search
         A kind, a `Search`, or a pymoo algorithm object. Further keywords are its options.
-    evaluations, seed, polish, workers
+    evaluations, seed, polish, repeats, mode, weights, adapt, workers, scheduler
         As in a study file's `search` table.
-    out
-        A folder for the run, its tables, plots and report. Without it nothing is written.
     start
         A design, an earlier result or its folder, or a list of those. The result is never worse
         than a feasible start.
+    out
+        A folder for the run, its tables, plots and report. Without it nothing is written.
+    resume, overwrite
+        Whether to continue a run that is in `out` already, or to replace it. A continued run keeps
+        its seed, start and budget unless they are given, and only the budget may differ.
     progress
         Whether to draw a progress bar. By default, only on a terminal.
     """
+    arguments, scorer = locals(), Scorer(problem)
     try:
-        settings = Settings(evaluations=evaluations, seed=seed, polish=polish, workers=workers)
+        settings = Settings(**{name: arguments[name] for name in Settings.model_fields})
     except FieldError as error:
         raise error.under("search") from None
+    settings = settings.suited(scorer.conditions)
     method = as_search(search, options, also=(*Settings.model_fields, "start"))
-    scorer = Scorer(problem)
-    seed = secrets.randbits(31) if settings.seed is None else settings.seed
-    task = _task(scorer, method, settings, seed)
-    task.starts = as_starts(start, scorer.spaces[0])
-    resolved = jsonable(method) | {"evaluations": task.budget, "seed": seed, "polish": polish}
-    facts = opening_facts(scorer, resolved, seed)
-    folder = None if out is None else Path(out)
-    with ExitStack() as stack:
-        store = stack.enter_context(Store.create(folder)) if folder else None
-        for key, value in facts.items() if store else ():
-            store.put(key, value)  # type: ignore[union-attr]
-        pool = stack.enter_context(executor(scorer, settings.workers, scheduler))
-        with bars.progress(task.budget, scorer.goal.objectives, progress) as advance:
-            loop = Loop(pool, store, advance)
-            loop.drive(course(task, method, settings.polish))
-        verdict = judge(
-            loop.outcomes,
-            scorer.goal,
-            lambda trials: pool.map(Scorer.report, trials),
-            loop.outcomes[: len(task.starts)],
-        )
-        facts["answer"] = _answer(verdict, ", ".join([label(method), *task.notes]))
-        if store:
-            store.put("answer", facts["answer"])
-    return Result(facts, loop.outcomes, folder, problem)
+    starts = starting_designs(start, scorer, settings.mode)
+    with journal(out, resume, overwrite) as record:
+        settings = _completed(settings, record.facts)
+        starts = record.facts["starts"] if record.facts and start is None else starts
+        plan = plan_for(scorer, settings, starts)
+        settings = settings.replace(evaluations=plan.budget(method))
+        facts = opening_facts(scorer, method, settings, starts)
+        record.admit(facts)
+        campaign = Campaign(plan, method, record, facts)
+        if not campaign.done:
+            with executor(scorer, settings.workers, settings.scheduler) as pool:
+                record.begin(facts)
+                campaign.run(pool, progress)
+        return Result(record.facts, record.outcomes, record.folder, problem)
 
 
-def _task(scorer: Scorer, search: Search, settings: Settings, seed: int) -> Task:
-    task = Task(scorer, settings.evaluations or DEFAULT_EVALUATIONS, np.random.default_rng(seed))
-    if not task.objectives:
-        raise InputError("goal: there is no objective. Give maximise or minimise, such as 'power'.")
-    if not task.size:
-        raise InputError(
-            "vary: there is nothing to vary. Add a range for a field, or use a layout such as "
-            "'free', which has variables of its own."
-        )
-    if task.objectives > 1 and not search.multi_objective:
-        raise InputError(
-            f"search: '{label(search)}' takes one objective, and the goal has {task.objectives}. "
-            "Use 'auto' or 'nsga2', or make the other objectives constraints."
-        )
-    if settings.evaluations is None and (needed := search.needs(task) or 0) <= 10**6:
-        task.budget = max(task.budget, needed)
-    search.check(task)
-    return task
-
-
-def _answer(verdict: Verdict, method: str) -> dict[str, Any]:
-    return {
-        "front": [f.snapshot.to_dict() | {"level": f.fine.level} for f in verdict.front],
-        "best": verdict.best,
-        "warnings": verdict.warnings,
-        "method": method,
-    }
+def _completed(settings: Settings, stored: Mapping[str, Any]) -> Settings:
+    """With the stored run's seed and budget where none are given, or else with a new seed."""
+    known = stored_settings(stored) if stored else Settings(seed=secrets.randbits(31))
+    return settings.replace(
+        seed=known.seed if settings.seed is None else settings.seed,
+        evaluations=settings.evaluations or known.evaluations,
+    )

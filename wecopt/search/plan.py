@@ -1,86 +1,150 @@
-"""The whole course of one task: its starts, the search, and the polish."""
+"""The course of a search from its starts to its polish, and the plan of a run around it."""
 
-import os
-from collections.abc import Generator, Mapping, Sequence
+from collections.abc import Generator, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from wecopt.errors import InputError
-from wecopt.problem.evaluation import Evaluation
-from wecopt.problem.snapshot import Snapshot
-from wecopt.problem.space import Space
+from wecopt.model.component import label
+from wecopt.problem.scorer import Scorer
 from wecopt.problem.trials import Outcome, Trial
-from wecopt.results.run import Run
 from wecopt.waves import Floats
 
-from .base import Search
+from .answer import as_stored
+from .auto import Auto
+from .base import Proposals, Search
 from .combinators import limited
-from .gradient import polish
-from .result import load_run
+from .gradient import GradientSearch, polish
+from .settings import Settings
 from .task import Task
-from .verdict import contenders
+from .verdict import Report, Verdict, contenders, judge
 
-Start: TypeAlias = Mapping[str, Any] | Snapshot | Evaluation | Run | str | os.PathLike[str]
+Course: TypeAlias = Generator[list[Trial], list[Outcome], list[Outcome]]
+"""A search that returns all its outcomes."""
+Starts: TypeAlias = Sequence[Sequence[Floats]]
+"""For each condition, points of its own cube."""
+
+DEFAULT_EVALUATIONS = 2000
 _POLISH_SHARE = 0.2
 
 
-def course(
-    task: Task, search: Search, polished: bool
-) -> Generator[list[Trial], list[Outcome], list[Outcome]]:
-    """Spend the task's budget. Returns all the outcomes, which begin with those of its starts."""
+class Plan:
+    """How a problem without conditions is searched, and its answer found.
 
-    def spent() -> int:
-        return sum(outcome.spent for outcome in seen)
+    Attributes
+    ----------
+    starts
+        Those that the user gave.
+    notes
+        What the searches have said of their method.
+    """
 
-    def opening() -> Generator[list[Trial], list[Outcome], None]:
-        if task.starts:
-            yield [Trial(x) for x in task.starts]
+    def __init__(self, scorer: Scorer, settings: Settings, starts: Starts) -> None:
+        self.scorer, self.settings, self.starts = scorer, settings, starts
+        self.notes: list[str] = []
 
-    seen: list[Outcome] = yield from limited(opening(), task.budget)
+    def budget(self, search: Search) -> int:
+        """The evaluations of one repeat. It refuses a `search` that cannot take on the problem."""
+        count = len(self.scorer.cases)
+        budget = self.settings.evaluations or DEFAULT_EVALUATIONS * (count + 1) // 2
+        if budget < count:
+            raise InputError(
+                f"search.evaluations: {budget} is too few for {count} conditions, since a design "
+                "counts once in each. Raise it."
+            )
+        tasks = self.tasks(budget // count, np.random.default_rng(0))
+        for task in tasks:
+            _refuse_unsuited(task, search)
+        needed = max(search.needs(task) or 0 for task in tasks) * count
+        if self.settings.evaluations is None and needed <= 10**6:
+            budget = max(budget, needed)
+        for task in tasks:
+            search.check(task.changed(budget=budget // count))
+        return budget
+
+    def tasks(self, budget: int, rng: np.random.Generator) -> list[Task]:
+        """What the search is set to work on."""
+        tasks = (Task(self.scorer, budget, rng, index) for index in range(len(self.scorer.cases)))
+        return [task.changed(notes=self.notes) for task in tasks]
+
+    def course(
+        self, search: Search, budget: int, rng: np.random.Generator, starts: Starts
+    ) -> Proposals:
+        """One repeat's trials."""
+        task = self.tasks(budget, rng)[0].changed(starts=starts[0])
+        return course(task, search, self.settings.polish)
+
+    def leaders(self, outcomes: Sequence[Outcome]) -> Starts:
+        """The best of one repeat's `outcomes`, as starts."""
+        return [[outcome.x for outcome in leading(outcomes)]]
+
+    def verdicts(self, outcomes: Sequence[Outcome], report: Report) -> list[Verdict]:
+        """What one repeat found: a verdict, or one for each condition."""
+        return [self._judge(outcomes, report, len(self.starts[0]))]
+
+    def answer(self, verdicts: list[Verdict], report: Report) -> dict[str, Any]:
+        """The `verdicts` as they are stored."""
+        return as_stored(verdicts[0])
+
+    def _judge(self, outcomes: Sequence[Outcome], report: Report, starts: int) -> Verdict:
+        """`judge`, which is spared the failures if it can be: they are told of once for the run."""
+        sound = [outcome for outcome in outcomes if not outcome.error] or outcomes
+        return judge(sound, self.scorer.goal, report, outcomes[:starts])
+
+
+def course(task: Task, search: Search, polished: bool) -> Course:
+    """Spend the task's budget. The outcomes begin with those of its starts."""
+    seen = yield from tried(task.starts, task.budget)
     kept = int(_POLISH_SHARE * task.budget) if polished and not search.needs(task) else 0
-    main = task.changed(budget=task.budget - spent() - kept)
-    if main.budget > 0:
-        seen += yield from limited(search.propose(main), main.budget)
+    seen += yield from searched(task.changed(budget=task.budget - spent(seen) - kept), search)
     if polished and task.continuous.any() and seen:
-        best = [outcome.x for outcome in contenders(seen, 1 if task.objectives == 1 else 100)]
-        last = task.changed(budget=task.budget - spent(), starts=best)
+        best = [outcome.x for outcome in leading(seen)]
+        last = task.changed(budget=task.budget - spent(seen), starts=best)
         seen += yield from limited(polish(last), last.budget)
         task.notes.append("then polished")
     return seen
 
 
-def as_starts(given: Start | Sequence[Start] | None, space: Space) -> list[Floats]:
-    """The points of designs, of a run's optima, or of those of the run in a folder."""
-    if given is None:
-        return []
-    if isinstance(given, list | tuple):
-        return [x for item in given for x in as_starts(item, space)]
-    if isinstance(given, str | os.PathLike):
-        given = load_run(given)
-    paths = {variable.path for variable in space.variables}
-    if isinstance(given, Run):
-        if given.best is None:
-            raise InputError("start: that run reports no feasible design to start from.")
-        designs = [given.best.design, *(o.design for o in given.optima if o is not given.best)]
-    elif isinstance(given, Snapshot | Evaluation):
-        designs = [given.design]
-    elif isinstance(given, Mapping):
-        if strays := sorted(set(given) - paths):
-            raise InputError(
-                f"start: {strays} are not varied; the variables are {sorted(paths)}. "
-                "Write such values into the problem itself."
-            )
-        designs = [given]
-    else:
-        raise InputError(f"start: got {given!r}. Expected a design, a result or a run's folder.")
-    points = [space.encode(design) for design in designs]
-    for variable in space.variables:
-        if any(np.abs(x[variable.indices] - 0.5).max() > 0.5 + 1e-9 for x in points):
-            if variable is space.points:
-                continue  # positions outside the area are repaired, as in any layout
-            raise InputError(
-                f"start: {variable.path} lies outside its range ({variable.range}). "
-                "Widen the range, or change the start."
-            )
-    return [np.clip(x, 0, 1) for x in points]
+def searched(task: Task, search: Search) -> Course:
+    """`search` alone, within the task's budget."""
+    return (yield from limited(search.propose(task), task.budget)) if task.budget > 0 else []
+
+
+def refined(task: Task, search: Search) -> Course:
+    """A short search near the task's starts: by gradients, if that is what `search` would use."""
+    by_gradients = isinstance(search, Auto | GradientSearch) and task.continuous.any()
+    if by_gradients and task.smooth and task.starts and task.budget > 0:
+        return (yield from limited(polish(task), task.budget))
+    return (yield from searched(task, search))
+
+
+def tried(points: Sequence[Floats], budget: int) -> Course:
+    """The outcomes of as many of the `points` as the budget allows."""
+    trials = [Trial(x) for x in points[: max(budget, 0)]]
+    return list((yield trials)) if trials else []
+
+
+def leading(outcomes: Sequence[Outcome], most: int = 100) -> list[Outcome]:
+    """The best outcome or, with several objectives, up to `most` of the front."""
+    return contenders(outcomes, most if outcomes and len(outcomes[0].losses) > 1 else 1)
+
+
+def spent(outcomes: Sequence[Outcome]) -> int:
+    """The evaluations that they took."""
+    return sum(outcome.spent for outcome in outcomes)
+
+
+def _refuse_unsuited(task: Task, search: Search) -> None:
+    if not task.objectives:
+        raise InputError("goal: there is no objective. Give maximise or minimise, such as 'power'.")
+    if not task.size:
+        raise InputError(
+            "vary: there is nothing to vary. Add a range for a field, or use a layout such as "
+            "'free', which has variables of its own."
+        )
+    if task.objectives > 1 and not search.multi_objective:
+        raise InputError(
+            f"search: '{label(search)}' takes one objective, and the goal has {task.objectives}. "
+            "Use 'auto' or 'nsga2', or make the other objectives constraints."
+        )

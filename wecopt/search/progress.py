@@ -11,9 +11,9 @@ from wecopt.problem.trials import Outcome
 
 @contextmanager
 def progress(
-    budget: int, objectives: Sequence[Objective], wanted: bool | None
+    budget: int, objectives: Sequence[Objective], wanted: bool | None, past: Sequence[Outcome]
 ) -> Iterator[Callable[[Outcome], None]]:
-    """A function to call with each outcome. Unless told, it draws only on a terminal."""
+    """A function to call with each new outcome. Unless told, it draws only on a terminal."""
     if not (sys.stderr is not None and sys.stderr.isatty() if wanted is None else wanted):
         yield lambda outcome: None
         return
@@ -30,17 +30,22 @@ def progress(
         redirect_stdout=False,
         refresh_per_second=4,
     )
-    line = bar.add_task("starting", total=budget)
+    line = bar.add_task("starting", total=budget, completed=sum(o.spent for o in past))
     best = [(math.inf, "")] * len(objectives)
 
-    def advance(outcome: Outcome) -> None:
+    def note(outcome: Outcome) -> None:
         for index, (name, _) in enumerate(objectives if outcome.feasible else ()):
             if outcome.losses[index] < best[index][0]:
                 best[index] = outcome.losses[index], f"{name} {outcome.metrics[name]:.5g}"
+
+    def advance(outcome: Outcome) -> None:
+        note(outcome)
         text = (
             "best " + ", ".join(shown for _, shown in best) if best[0][1] else "none feasible yet"
         )
         bar.update(line, advance=outcome.spent, description=text)
 
+    for outcome in past:
+        note(outcome)
     with bar:
         yield advance
