@@ -49,7 +49,7 @@ class Snapshot:
             design=jsonable(dict(evaluation.design)),
             costs=evaluation.costs,
             warnings=evaluation.warnings,
-            devices=_devices(evaluation.farm, evaluation.response),
+            devices=device_figures(evaluation.farm, evaluation.response),
         )
 
     @classmethod
@@ -125,7 +125,8 @@ def jsonable(value: Any) -> Any:
     return getattr(value, "__qualname__", None) or str(value)
 
 
-def _devices(farm: Farm, response: Response) -> list[dict[str, Any]]:
+def device_figures(farm: Farm, response: Response) -> list[dict[str, Any]]:
+    """The `Snapshot.devices` of a farm."""
     devices: list[dict[str, Any]] = [{} for _ in range(len(farm))]
     for group in farm.groups:
         for index, dofs in zip(group.members, group.dofs, strict=True):
