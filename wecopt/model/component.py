@@ -126,7 +126,8 @@ def _explain(cls: type[Value], error: ValidationError) -> FieldError:
 
 
 def _remoteness(detail: Any) -> tuple[bool, bool, int]:
-    wrong_type = detail["type"].endswith(("_type", "literal_error"))
+    in_an_item = any(isinstance(step, int) for step in detail["loc"])
+    wrong_type = detail["type"].endswith(("_type", "literal_error")) and not in_an_item
     return detail["type"] != "extra_forbidden", wrong_type, -len(detail["loc"])
 
 
@@ -138,5 +139,7 @@ def _complaint(cls: type[Value], field: str, detail: Any) -> str:
         return f"a value is required. {meaning}".strip()
     arrived = repr(detail["input"])
     arrived = arrived if len(arrived) < 80 else arrived[:76] + " ..."
-    expected = detail["msg"].removeprefix("Input ").replace("tuple", "list")
-    return f"got {arrived}, but it {expected[0].lower()}{expected[1:]}. {meaning}".strip()
+    message = detail["msg"].replace("tuple", "list").replace(" after validation", "")
+    _, should, expected = message.partition(" should ")
+    verdict = f"it should {expected}" if should else message.lower()
+    return f"got {arrived}, but {verdict}. {meaning}".strip()

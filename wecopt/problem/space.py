@@ -61,6 +61,9 @@ class Space:
         self._farm = farm
         self._reshapes = any(v.path.startswith(("device.", "site.")) for v in self.variables)
         self._check_bounds()
+        hulls = 2 * HULL_MARGIN * float(farm.radii.min())
+        if self.points and not self._shaping and farm.distances.min() < hulls:
+            parts.site.region.spread(len(farm), hulls)  # refuses more hulls than will fit
 
     def decode(self, x: Floats) -> dict[str, Any]:
         """The design at `x`."""
