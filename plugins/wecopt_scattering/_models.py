@@ -19,9 +19,10 @@ class MultipleScattering(HydroModel):
     """How many evanescent modes pass between devices: a count, or "auto" to follow the gaps."""
 
     def solve(self, farm: Farm, omega: Floats, directions: Floats) -> Hydrodynamics:
-        from ._dense import Dense
+        from ._interaction import Interaction, Lone
 
-        return Dense(farm, omega, directions, self.tolerance, self.evanescent)
+        interaction = Interaction(farm, omega, directions, self.tolerance, self.evanescent)
+        return interaction if len(farm) > 1 else Lone(interaction)
 
     def refined(self) -> Self:
         return self.replace(tolerance=max(self.tolerance / 10, 1e-14))

@@ -9,6 +9,8 @@ from scipy import special
 from wecopt import Farm, Hydrodynamics, Uncoupled, transfer_matrices
 from wecopt.waves import Complexes, Floats, wavenumber
 
+from ._truncation import clearances, plane_wave_orders
+
 NEGLIGIBLE = 1e-5
 """Orders whose share of every force is smaller than this are left out."""
 
@@ -52,8 +54,8 @@ class PointAbsorbers(Hydrodynamics):
     def _force(self) -> Complexes:
         """Per incident coefficient, in the site's axes, shape (n_omega, n_dof, n_order)."""
         farm = self.farm
-        size = float(self._k.max() * farm.radii.max())
-        orders = int(size + 4.05 * size ** (1 / 3) + 2)
+        clearances(farm)
+        orders = plane_wave_orders(float(self._k.max() * farm.radii.max()))
         m = np.arange(-orders, orders + 1)
         force = np.empty((len(self.omega), farm.n_dof, len(m)), dtype=complex)
         for group in farm.groups:

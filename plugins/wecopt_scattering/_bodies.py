@@ -1,0 +1,286 @@
+"""The transfer matrices of a farm's types of device, arranged for the kernels.
+
+Here evanescent waves are written as Bessel and Hankel functions of imaginary argument, so that
+one addition theorem (Graf's) carries every mode from body to body.
+"""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from wecopt import Device, TransferMatrices, Water, memoise, transfer_matrices
+from wecopt.waves import Complexes, Floats, Integers, plane_wave_coefficients, wavenumbers
+
+from ._lanes import Packed, pack, unpack
+
+_FAINT = 1e-3
+"""A dof that couples to waves less than this share of a body's strongest is judged as if by it."""
+
+
+class Operators(NamedTuple):
+    """What the bodies do at one block of frequencies.
+
+    Attributes
+    ----------
+    diffraction : (n_type, n_order, n_slot, n_mode, n_mode)
+        Into each order, from those that differ from it by a multiple of `stride`.
+    force, radiation : (n_type, n_dof, n_order, n_mode)
+    stride, reach, n_dof : (n_type,)
+        `reach` is the highest order that any dof feels.
+    """
+
+    diffraction: Packed
+    force: Packed
+    radiation: Packed
+    stride: Integers
+    reach: Integers
+    n_dof: Integers
+
+
+class Body:
+    """One type of device.
+
+    Attributes
+    ----------
+    force, radiation : (n_omega, n_dof, n_order, n_mode)
+    own : (n_omega, n_dof, n_dof)
+        The force per unit displacement of the body alone.
+    """
+
+    def __init__(
+        self, matrices: TransferMatrices, omega: Floats, levers: Floats, ka: Floats
+    ) -> None:
+        n_order, n_mode = matrices.force.shape[2:]
+        self.matrices, self._levers, self._ka = matrices, levers, ka
+        self._order = np.arange(n_order) - n_order // 2
+        power = np.array([1, 1j, -1, -1j])[self._order % 4, None]
+        self._inward = np.where(np.arange(n_mode), power, 1)
+        self._outward = np.where(np.arange(n_mode), 0.5j * np.pi * power, 1)
+        self.force = matrices.force * self._inward
+        self.radiation = matrices.radiation * self._outward
+        w = omega[:, None, None]
+        self.own = w**2 * matrices.added_mass + 1j * w * matrices.radiation_damping
+
+    @cached_property
+    def stride(self) -> int:
+        """The hull's symmetry couples only orders that differ by a multiple of this."""
+        if self.matrices.axisymmetric:
+            return len(self._order)
+        size = np.sqrt(np.abs(self.matrices.diffraction[:, :, 0, :, 0]).max(axis=0))
+        rows, columns = np.nonzero(size**2 > 1e-13 * np.outer(size.diagonal(), size.diagonal()))
+        return int(np.gcd.reduce(rows - columns)) or len(self._order)
+
+    @cached_property
+    def reach(self) -> int:
+        """The highest order that any dof feels."""
+        felt = self.force.any(axis=(0, 1, 3)) | self.radiation.any(axis=(0, 1, 3))
+        return int(np.abs(self._order[felt]).max(initial=0))
+
+    def diffraction(self, frequencies: Integers, transposed: bool = False) -> Complexes:
+        """As `Operators` holds it, shape (n_frequency, n_order, n_slot, n_mode, n_mode)."""
+        n_order, matrix = len(self._order), self.matrices.diffraction[frequencies]
+        row = np.arange(n_order)[:, None]
+        column = np.minimum(row % self.stride + np.arange(0, n_order, self.stride), n_order - 1)
+        if transposed:
+            row, column = n_order - 1 - column, n_order - 1 - row
+        row, column = np.broadcast_arrays(row, column)
+        if self.matrices.axisymmetric:
+            matrix = matrix[:, row]
+        else:
+            matrix = matrix.swapaxes(2, 3)[:, row, column]
+        matrix = matrix * (self._outward[row, :, None] * self._inward[column, None])
+        if transposed:
+            return matrix.swapaxes(3, 4) * (-1.0) ** (row - column)[..., None, None]
+        return matrix
+
+    def mirrored(self, values: Complexes) -> Complexes:
+        """`force` or `radiation` as the transposed problem has it, with order m as (-1)ᵐ of -m."""
+        return values[:, :, ::-1] * (-1.0) ** self._order[:, None]
+
+    @cached_property
+    def force_scale(self) -> Floats:
+        """The size of each dof's force in a plane wave of unit coefficients, (n_omega, n_dof)."""
+        return self._scale(self.force)
+
+    @cached_property
+    def radiation_scale(self) -> Floats:
+        """The size of the far field that each dof's unit motion makes, (n_omega, n_dof)."""
+        return self._scale(self.radiation)
+
+    @cached_property
+    def strengths(self) -> tuple[Floats, Floats, Floats, Floats]:
+        """Bounds on each channel's part in things, which fall with the mode and with |m|.
+
+        They are what it sends out in a plane wave, what it sends out for each dof's motion, how
+        much it matters when it comes in, and what it reflects into itself. Each has shape
+        (n_omega, n_mode, M + 1), but the second has an axis n_dof after the first.
+        """
+        matrix = self.matrices.diffraction
+        if self.matrices.axisymmetric:
+            sent, heard = np.abs(matrix[..., 0]), np.abs(matrix[:, :, 0])
+            reflected = np.abs(np.einsum("wmnn->wmn", matrix))
+        else:
+            sent, heard = np.abs(matrix[..., 0]).sum(axis=3), np.abs(matrix[:, :, 0]).sum(axis=1)
+            reflected = np.abs(np.einsum("wmnmn->wmn", matrix))
+        felt = (np.abs(self.force) / self.force_scale[..., None, None]).max(axis=1)
+        rim = self.rim[:, 1:] / self.rim[:, 1:, :1]
+        return (
+            _envelope(sent * np.abs(self._outward), rim),
+            _envelope(np.abs(self.radiation), rim[:, None]),
+            _envelope(felt + heard, rim),
+            _envelope(reflected * np.abs(self._outward), rim**2),
+        )
+
+    @cached_property
+    def rim(self) -> Floats:
+        """The size of each outgoing wave on the circumscribing circle, (n_omega, n_mode, M + 1)."""
+        m, ka = np.arange(len(self._order) // 2 + 1), self._ka[..., None]
+        sizes = [np.abs(special.hankel1(m, ka[:, :1])), special.kve(m, ka[:, 1:]) * 2 / np.pi]
+        return np.fmin(np.concatenate(sizes, axis=1), 1e100)
+
+    def sent(self, motion: Floats) -> Floats:
+        """A bound on what it sends out in a plane wave, moving by `motion`, (n_omega, n_dof)."""
+        fixed, moving, _, _ = self.strengths
+        return fixed + np.einsum("wd,wdnm->wnm", motion, moving)
+
+    def _scale(self, values: Complexes) -> Floats:
+        size = np.abs(values).max(axis=3).sum(axis=2) / self._levers
+        far = np.abs(values[..., 0]).sum(axis=2)
+        scale = np.maximum(far, _FAINT * size.max(axis=1, keepdims=True) * self._levers)
+        return np.where(scale > 0, scale, 1.0)
+
+
+def _envelope(values: Floats, rim: Floats) -> Floats:
+    """(..., n_order, n_mode) as (..., n_mode, M + 1): the most at or beyond each |m| and n > 0.
+
+    Evanescent modes are compared by their sizes on the circle, which `rim` gives.
+    """
+    middle = values.shape[-2] // 2
+    folded = np.maximum(values[..., : middle + 1, :], values[..., middle:, :][..., ::-1, :])
+    bound = np.maximum.accumulate(folded, axis=-2).swapaxes(-1, -2)[..., ::-1]
+    at_rim = (bound[..., 1:, :] * rim)[..., ::-1, :]
+    bound[..., 1:, :] = np.maximum.accumulate(at_rim, axis=-2)[..., ::-1, :] / rim
+    return bound
+
+
+class Catalogue:
+    """The bodies of a farm at one truncation, and what their packing for the kernels yields.
+
+    Attributes
+    ----------
+    k : (n_omega, n_mode)
+        Wavenumbers [rad/m].
+    amplitude : (n_omega,)
+        The coefficient of order 0 in a plane wave of unit amplitude.
+    """
+
+    def __init__(
+        self,
+        devices: tuple[Device, ...],
+        water: Water,
+        omega: Floats,
+        orders: int,
+        modes: int,
+    ) -> None:
+        self.omega, self.orders = omega, orders
+        self.k = wavenumbers(omega, water.depth, modes, water.gravity)
+        unit = plane_wave_coefficients(omega, np.zeros(1), 0, water.depth, water.gravity)
+        self.amplitude = unit[:, 0, 0]
+        self.bodies = [
+            Body(
+                transfer_matrices(device, water, omega, orders, modes),
+                omega,
+                _levers(device),
+                self.k * device.hull().radius,
+            )
+            for device in devices
+        ]
+        self._packings: dict[int, Packing] = {}
+
+    def packing(self, n_lane: int) -> "Packing":
+        """The same in blocks of `n_lane` frequencies."""
+        if n_lane not in self._packings:
+            self._packings[n_lane] = Packing(self.bodies, self.k, n_lane)
+        return self._packings[n_lane]
+
+
+class Packing:
+    """Bodies and wavenumbers in blocks of neighbouring frequencies.
+
+    Attributes
+    ----------
+    blocks : (n_block, n_lane)
+        The index of each lane's frequency. The last block is filled up with repeats.
+    k, step : (n_block, n_mode)
+        Lane arrays of the wavenumbers, and of 2 / k, where an evanescent k counts as imaginary.
+    """
+
+    def __init__(self, bodies: list[Body], k: Floats, n_lane: int) -> None:
+        descending = np.argsort(-k[:, 0], kind="stable")
+        self.blocks = np.pad(descending, (0, -len(k) % n_lane), "edge").reshape(-1, n_lane)
+        self.k = pack(k, self.blocks)
+        self.step = pack(2 / (k * np.where(np.arange(k.shape[1]), 1j, 1)), self.blocks)
+        self.heard, self.reflected = (
+            pack(np.stack([body.strengths[index] for body in bodies], axis=1), self.blocks)
+            for index in (2, 3)
+        )
+        self._bodies = bodies
+        self._places = np.divmod(np.argsort(descending), n_lane)
+
+    def unpack(self, packed: Packed) -> Complexes:
+        """A complex lane array (n_block, ...) as ordinary numbers, shape (n_omega, ...)."""
+        block, lane = self._places
+        return unpack(packed)[lane, block]
+
+    @cached_property
+    def forward(self) -> list[Operators]:
+        """For each block."""
+        return [self._operators(block, transposed=False) for block in self.blocks]
+
+    @cached_property
+    def transposed(self) -> list[Operators]:
+        """The bodies of the adjoint problem, which obeys the same addition theorem."""
+        return [self._operators(block, transposed=True) for block in self.blocks]
+
+    def _operators(self, block: Integers, transposed: bool) -> Operators:
+        def stack(arrays: list[Complexes]) -> Packed:
+            shape = np.max([array.shape for array in arrays], axis=0)
+            stacked = np.zeros((len(block), len(arrays), *shape[1:]), dtype=complex)
+            for index, array in enumerate(arrays):
+                stacked[:, index, : array.shape[1], : array.shape[2]] = array
+            return pack(stacked, np.arange(len(block))[None])[0]
+
+        bodies = self._bodies
+        force = [body.force[block] for body in bodies]
+        radiation = [body.radiation[block] for body in bodies]
+        if transposed:
+            force, radiation = (list(map(bodies[0].mirrored, each)) for each in (radiation, force))
+        return Operators(
+            stack([body.diffraction(block, transposed) for body in bodies]),
+            stack(force),
+            stack(radiation),
+            np.array([body.stride for body in bodies]),
+            np.array([body.reach for body in bodies]),
+            np.array([body.force.shape[1] for body in bodies]),
+        )
+
+
+def _levers(device: Device) -> Floats:
+    turning = [dof in ("roll", "pitch", "yaw") for dof in device.dofs]
+    return np.where(turning, device.hull().radius, 1.0)
+
+
+def catalogue(
+    devices: tuple[Device, ...], water: Water, omega: Floats, orders: int, modes: int
+) -> Catalogue:
+    """`Catalogue`, built once for each set of hulls."""
+    return _catalogue(tuple(device.bare() for device in devices), water, omega, orders, modes)
+
+
+@memoise(8)
+def _catalogue(
+    devices: tuple[Device, ...], water: Water, omega: Floats, orders: int, modes: int
+) -> Catalogue:
+    return Catalogue(devices, water, omega, orders, modes)

@@ -1,0 +1,171 @@
+"""The forces and motion in a farm, by the interaction theory of Kagemoto and Yue (1986)."""
+
+from functools import cached_property
+
+import numpy as np
+
+from wecopt import Farm, Hydrodynamics, InputError, Motion, Uncoupled
+from wecopt.waves import Complexes, Floats
+
+from . import _wave_field
+from ._bodies import Catalogue, catalogue
+from ._lanes import DOUBLE, SINGLE
+from ._mobility import Mobility
+from ._solution import Solution
+from ._system import Accuracy, DivergenceError, System
+from ._truncation import Truncation, truncation
+
+_SINGLE_ENOUGH = 1e-4
+"""The tightest tolerance that single precision is trusted with."""
+
+
+class Interaction(Hydrodynamics):
+    """Every device scatters the waves of every other."""
+
+    def __init__(
+        self, farm: Farm, omega: Floats, directions: Floats, tolerance: float, evanescent: int | str
+    ) -> None:
+        super().__init__(farm, omega, directions)
+        self._tolerance, self._evanescent = tolerance, evanescent
+
+    @cached_property
+    def radiation(self) -> Complexes:
+        matrix = self._radiated.force.swapaxes(1, 2).copy()
+        for group, body in zip(self.farm.groups, self._catalogue.bodies, strict=True):
+            matrix[:, group.dofs[:, :, None], group.dofs[:, None, :]] += body.own[:, None]
+        return matrix
+
+    @property
+    def excitation(self) -> Complexes:
+        return self._diffracted.force
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self._truncation.warnings
+
+    def position_gradient(self, excitation_seed: Complexes, radiation_seed: Complexes) -> Floats:
+        by_radiation = self._radiated.adjoint(radiation_seed.swapaxes(1, 2), True)[1]
+        return by_radiation + self._diffracted.adjoint(excitation_seed, True)[1]
+
+    def solve_motion(self, stiffness: Floats, damping: Floats, importance: Floats | None) -> Motion:
+        mobility = Mobility.sprung(self.farm, self._catalogue, stiffness, damping)
+        tolerance = self._tolerance * self._slack(mobility, damping, importance)
+
+        def solve(n_lane: int) -> Solution:
+            residual = np.clip(tolerance, 1e-13, 0.2)
+            accuracy = Accuracy(self._dropped(tolerance), residual, False, n_lane)
+            system = System(self.farm, self.directions, self._catalogue, mobility, accuracy)
+            return Solution(system, plane=True)
+
+        try:
+            solution = solve(SINGLE if self._tolerance >= _SINGLE_ENOUGH else DOUBLE)
+        except DivergenceError:
+            if self._tolerance < _SINGLE_ENOUGH:
+                raise
+            solution = solve(DOUBLE)
+
+        def adjoint(seed: Complexes, positions: bool) -> tuple[Complexes, Floats | None]:
+            direct = mobility.motion(seed, transposed=True)
+            try:
+                echo, slopes = solution.adjoint(direct, positions)
+            except DivergenceError:
+                echo, slopes = solve(DOUBLE).adjoint(direct, positions)
+            return direct + mobility.motion(echo, transposed=True), slopes if positions else None
+
+        return Motion(mobility.motion(solution.force), adjoint)
+
+    def for_reuse(self) -> Hydrodynamics:
+        if self.farm.n_dof > min(40 * len(self.directions) ** 0.5, 150):
+            return self  # sweeping is quicker than factorising so large a matrix
+        return _Stored(self.farm, self.omega, self.directions, self._tolerance, self._evanescent)
+
+    def elevation(self, points: Floats, amplitudes: Complexes) -> Complexes:
+        places = np.asarray(points, dtype=float)
+        if places.shape[1:] != (2,) or not np.isfinite(places).all():
+            raise InputError(
+                f"points: expected finite (x, y) pairs of shape (n_point, 2), got {places.shape}."
+            )
+        finer = truncation(self.farm, self.omega, self._tolerance, self._evanescent, widest=0.5)
+        system = self._hold(self._bodies(finer), self._tolerance / 10, near_field=True)
+        return _wave_field.elevation(Solution(system, True, self._checked(amplitudes)), places)
+
+    def far_field_power(self, amplitudes: Complexes) -> Floats:
+        return _wave_field.far_field_power(Solution(self._held, True, self._checked(amplitudes)))
+
+    def _checked(self, amplitudes: Complexes) -> Complexes:
+        shape = len(self.omega), len(self.directions), self.farm.n_dof
+        if np.shape(amplitudes) != shape or not np.isfinite(amplitudes).all():
+            raise InputError(
+                f"amplitudes: expected finite values of shape (n_omega, n_direction, n_dof) = "
+                f"{shape}, got shape {np.shape(amplitudes)}."
+            )
+        return np.asarray(amplitudes, dtype=complex)
+
+    def _slack(self, mobility: Mobility, damping: Floats, importance: Floats | None) -> Floats:
+        """How far the tolerance may grow at frequencies that hold little motion and power."""
+        if importance is None or importance.min() >= 1:
+            return np.ones(len(self.omega))
+        squared = mobility.alone**2 * (importance * np.abs(self._catalogue.amplitude) ** 2)[:, None]
+        shares = squared @ self.farm.dofs.lever**2, self.omega**2 * (squared @ np.abs(damping))
+        share = np.maximum(*(each * len(each) / (each.sum() or 1) for each in shares))
+        return np.clip(share, 1e-8, 1) ** -0.75
+
+    def _dropped(self, tolerance: Floats) -> Floats:
+        """What each link may drop, since the links' errors add up."""
+        return 1.5 * tolerance / len(self.farm) ** 0.5
+
+    def _bodies(self, counts: Truncation) -> Catalogue:
+        devices = tuple(group.device for group in self.farm.groups)
+        return catalogue(devices, self.farm.water, self.omega, counts.orders, counts.modes)
+
+    def _hold(self, bodies: Catalogue, tolerance: float, near_field: bool = False) -> System:
+        """Solved closely, because optimal control leans on the damping's small eigenvalues."""
+        each = np.full(len(self.omega), tolerance)
+        residual = np.maximum(each * 1e-3, 1e-13)
+        accuracy = Accuracy(self._dropped(each), residual, True, DOUBLE, near_field)
+        mobility = Mobility.held(self.farm, bodies)
+        return System(self.farm, self.directions, bodies, mobility, accuracy)
+
+    @cached_property
+    def _truncation(self) -> Truncation:
+        return truncation(self.farm, self.omega, self._tolerance, self._evanescent)
+
+    @cached_property
+    def _catalogue(self) -> Catalogue:
+        return self._bodies(self._truncation)
+
+    @cached_property
+    def _held(self) -> System:
+        return self._hold(self._catalogue, self._tolerance)
+
+    @cached_property
+    def _radiated(self) -> Solution:
+        each = np.eye(self.farm.n_dof, dtype=complex)
+        return Solution(self._held, False, np.broadcast_to(each, (len(self.omega), *each.shape)))
+
+    @cached_property
+    def _diffracted(self) -> Solution:
+        return Solution(self._held, plane=True)
+
+
+class _Stored(Interaction):
+    """Finds the motion from the matrices, which many settings of the PTO then share."""
+
+    solve_motion = Hydrodynamics.solve_motion
+
+    def for_reuse(self) -> Hydrodynamics:
+        return self
+
+
+class Lone(Uncoupled):
+    """A farm of one, which needs no interaction theory but has a wave field all the same."""
+
+    def __init__(self, waves: Interaction) -> None:
+        super().__init__(waves.farm, waves.omega, waves.directions)
+        self._waves = waves
+
+    def elevation(self, points: Floats, amplitudes: Complexes) -> Complexes:
+        return self._waves.elevation(points, amplitudes)
+
+    def far_field_power(self, amplitudes: Complexes) -> Floats:
+        return self._waves.far_field_power(amplitudes)

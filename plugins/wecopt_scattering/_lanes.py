@@ -1,0 +1,270 @@
+"""Frequencies abreast: a numba number that holds one value for each of several frequencies.
+
+Kernels read like scalar code, and every operation compiles to the vector instructions of whichever
+processor runs it. A lane array is a numpy array whose last axis, 64 bytes of real numbers long,
+runs over frequencies. A complex one holds the real parts of that axis and then the imaginary parts,
+so that only `pack`, `unpack` and the kernels can make sense of it.
+"""
+
+import math
+import operator
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba import extending, types
+from numba.core import cgutils
+
+from wecopt.waves import Integers
+
+BYTES = 64
+SINGLE, DOUBLE = BYTES // 4, BYTES // 8
+"""The numbers of lanes in single and in double precision."""
+Packed: TypeAlias = np.ndarray
+"""A lane array."""
+Lanes: TypeAlias = Any
+"""Within a kernel, one real or complex number for each frequency."""
+Row: TypeAlias = Any
+"""Within a kernel, a place in a lane array. `row[m]` and `row + m` lie m entries on, or back."""
+
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+kernel = numba.njit(cache=True, nogil=True, **_OPTIONS)
+subroutine = extending.register_jitable(**_OPTIONS)
+inlined = extending.register_jitable(forceinline=True, **_OPTIONS)
+
+
+def empty(shape: tuple[int, ...], dtype: np.dtype) -> Packed:
+    """A lane array of shape (*shape, n_lane) that starts on a cache line."""
+    size = BYTES * (2 if dtype.kind == "c" else 1)
+    raw = np.empty(math.prod(shape) * size + BYTES, dtype=np.uint8)
+    skip = -raw.__array_interface__["data"][0] % BYTES
+    return np.ndarray((*shape, size // dtype.itemsize), dtype, raw, skip)
+
+
+def pack(values: np.ndarray, blocks: Integers) -> Packed:
+    """(n_omega, ...) as (n_block, ..., n_lane), with the frequencies `blocks`, (n_block, n_lane).
+
+    Sixteen lanes make single precision, and eight make double.
+    """
+    n_lane = blocks.shape[1]
+    real = np.dtype(f"f{BYTES // n_lane}")
+    moved = values[blocks].transpose(0, *range(2, values.ndim + 1), 1)
+    if values.dtype.kind != "c":
+        return np.ascontiguousarray(moved, dtype=real)
+    packed = empty(moved.shape[:-1], np.promote_types(real, np.complex64))
+    parts = packed.view(real)
+    parts[..., :n_lane], parts[..., n_lane:] = moved.real, moved.imag
+    return packed
+
+
+def unpack(packed: Packed) -> np.ndarray:
+    """A complex lane array (..., n_lane) as ordinary complex numbers, shape (n_lane, ...)."""
+    n_lane = packed.shape[-1]
+    parts = packed.view(packed.real.dtype).transpose(-1, *range(packed.ndim - 1))
+    values = np.empty((n_lane, *packed.shape[:-1]), dtype=complex)
+    values.real, values.imag = parts[:n_lane], parts[n_lane:]
+    return values
+
+
+class LanesType(types.Type):
+    """Numba's type for `Lanes`: a vector of real parts, and perhaps one of imaginary parts."""
+
+    def __init__(self, bits: int, n_part: int) -> None:
+        self.bits, self.n_part = bits, n_part
+        scalar = ir.FloatType() if bits == 32 else ir.DoubleType()
+        self.vector = ir.VectorType(scalar, 8 * BYTES // bits)
+        self.layout = ir.LiteralStructType([self.vector] * n_part, packed=True)
+        super().__init__(f"Lanes({bits}, {n_part})")
+
+
+@extending.register_model(LanesType)
+class _Model(extending.models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: LanesType) -> None:
+        super().__init__(manager, kind, kind.layout)
+
+
+@extending.intrinsic
+def at(_: Any, array: Any, *index: Any) -> Any:
+    """The `Row` that starts at `array[index]`. Axes that `index` leaves out start at zero."""
+    n_part = _n_part(array.dtype)
+    row = types.CPointer(LanesType(array.dtype.bitwidth // n_part, n_part))
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        given = zip(cgutils.unpack_tuple(builder, args[1]), signature.args[1], strict=True)
+        indices = [context.cast(builder, value, kind, types.intp) for value, kind in given]
+        indices += [context.get_constant(types.intp, 0)] * (array.ndim - len(indices))
+        data = context.make_array(array)(context, builder, args[0])
+        pointer = cgutils.get_item_pointer(context, builder, array, data, indices)
+        return builder.bitcast(pointer, context.get_value_type(row))
+
+    return (
+        (row(array, types.StarArgTuple.from_types(index)), build) if array.layout == "C" else None
+    )
+
+
+@extending.type_callable(operator.add)
+def _type_shift(_: Any) -> Any:
+    return lambda row, count: row if isinstance(getattr(row, "dtype", 0), LanesType) else None
+
+
+@extending.lower_builtin(operator.add, types.CPointer, types.Integer)
+def _shift(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    return builder.gep(args[0], [args[1]])
+
+
+def _n_part(kind: Any) -> int:
+    return kind.n_part if isinstance(kind, LanesType) else 1 + isinstance(kind, types.Complex)
+
+
+def _split(context: Any, builder: Any, value: Any, kind: Any, like: LanesType) -> list[Any]:
+    """The vectors that make up a value. A plain number is repeated in every lane."""
+    if isinstance(kind, LanesType):
+        return [builder.extract_value(value, part) for part in range(kind.n_part)]
+    parts = [value]
+    if isinstance(kind, types.Complex):
+        parts, kind = [builder.extract_value(value, part) for part in (0, 1)], kind.underlying_float
+    first = ir.Constant(ir.VectorType(ir.IntType(32), like.vector.count), None)
+    blank, vectors = ir.Constant(like.vector, ir.Undefined), []
+    for part in parts:
+        scalar = context.cast(builder, part, kind, types.Float(f"float{like.bits}"))
+        vector = builder.insert_element(blank, scalar, ir.IntType(32)(0))
+        vectors.append(builder.shuffle_vector(vector, blank, first))
+    return vectors
+
+
+def _define(
+    function: Any, n_part: Callable[..., int], emit: Callable[..., Any], arity: int
+) -> None:
+    """Teach numba `function` of lanes and numbers. `emit` maps lists of vectors to another.
+
+    `n_part` gives the result's number of parts from those of the arguments. Zero means a boolean.
+    """
+
+    def result(*kinds: Any) -> Any:
+        lanes = [kind for kind in kinds if isinstance(kind, LanesType)]
+        if not lanes:
+            return None
+        count = n_part(*map(_n_part, kinds))
+        return LanesType(lanes[0].bits, count) if count else types.boolean
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        like = next(kind for kind in signature.args if isinstance(kind, LanesType))
+        given = zip(args, signature.args, strict=True)
+        parts = emit(builder, *(_split(context, builder, *each, like) for each in given))
+        if signature.return_type == types.boolean:
+            return parts
+        value = ir.Constant(signature.return_type.layout, ir.Undefined)
+        for position, part in enumerate(parts):
+            value = builder.insert_value(value, part, position)
+        return value
+
+    typers = {
+        1: lambda x: result(x),
+        2: lambda x, y: result(x, y),
+        3: lambda x, y, z: result(x, y, z),
+    }
+    extending.type_callable(function)(lambda _: typers[arity])
+    pairs = [(LanesType, LanesType), (LanesType, types.Number), (types.Number, LanesType)]
+    for kinds in pairs if arity == 2 else [(LanesType,) * arity]:
+        extending.lower_builtin(function, *kinds)(build)
+
+
+_FUSE = ("contract", "reassoc", "nsz")  # multiply-adds may fuse, but NaN and infinity stay honest
+
+
+def _add(builder: Any, x: list[Any], y: list[Any]) -> list[Any]:
+    shared = [builder.fadd(a, b, flags=_FUSE) for a, b in zip(x, y, strict=False)]
+    return shared + x[len(shared) :] + y[len(shared) :]
+
+
+def _negate(builder: Any, x: list[Any]) -> list[Any]:
+    return [builder.fneg(part, flags=_FUSE) for part in x]
+
+
+def _subtract(builder: Any, x: list[Any], y: list[Any]) -> list[Any]:
+    return _add(builder, x, _negate(builder, y))
+
+
+def _multiply(builder: Any, x: list[Any], y: list[Any]) -> list[Any]:
+    terms = [builder.fmul(a, b, flags=_FUSE) for a in x for b in y]
+    if len(terms) < 4:
+        return terms
+    return _add(builder, terms[:2], [*_negate(builder, terms[3:]), terms[2]])
+
+
+def _divide(builder: Any, x: list[Any], y: list[Any]) -> list[Any]:
+    (divisor,) = y
+    return [builder.fdiv(part, divisor) for part in x]
+
+
+def _exceeds(builder: Any, x: list[Any], y: list[Any]) -> Any:
+    bits = ir.IntType(x[0].type.count)
+    mask = builder.bitcast(builder.fcmp_unordered(">", x[0], y[0]), bits)
+    return builder.icmp_unsigned("!=", mask, bits(0))
+
+
+def _by_sign(builder: Any, x: list[Any], y: list[Any], z: list[Any]) -> list[Any]:
+    negative = builder.fcmp_ordered("<", x[0], ir.Constant(x[0].type, None))
+    return [builder.select(negative, a, b) for a, b in zip(y, z, strict=True)]
+
+
+def _magnitude(builder: Any, x: list[Any]) -> list[Any]:
+    return _add(builder, *(_llvm("fabs")(builder, [part]) for part in x))
+
+
+def _bounded(builder: Any, x: list[Any]) -> list[Any]:
+    vector = x[0].type
+    huge = ir.Constant(vector, [1e30 if vector.count == SINGLE else 1e250] * vector.count)
+    within = builder.fcmp_ordered("<", _magnitude(builder, x)[0], huge)
+    return [builder.select(within, part, ir.Constant(vector, None)) for part in x]
+
+
+def _llvm(name: str) -> Callable[..., list[Any]]:
+    def emit(builder: Any, x: list[Any]) -> list[Any]:
+        (part,) = x
+        count = part.type.count
+        signature = ir.FunctionType(part.type, [part.type])
+        symbol = f"llvm.{name}.v{count}f{8 * BYTES // count}"
+        return [builder.call(cgutils.get_or_insert_function(builder.module, signature, symbol), x)]
+
+    return emit
+
+
+def _only_in_kernels(name: str) -> Callable[..., Any]:
+    def function(*_: Any) -> Any:
+        raise TypeError(f"{name} exists only in compiled kernels.")
+
+    function.__name__ = function.__qualname__ = name
+    return function
+
+
+exceeds = _only_in_kernels("exceeds")
+"""`exceeds(x, y)`: whether x > y in any lane, or either is NaN."""
+by_sign = _only_in_kernels("by_sign")
+"""`by_sign(x, y, z)`: y in the lanes where x < 0, and z in the others."""
+bounded = _only_in_kernels("bounded")
+"""`bounded(x)`: complex x, but zero in the lanes where it has overflowed or nearly so."""
+magnitude = _only_in_kernels("magnitude")
+"""`magnitude(x)`: |Re x| + |Im x|, a quick bound on |x|."""
+squared = _only_in_kernels("squared")
+"""`squared(x)`: |x|² of complex lanes."""
+
+for _functions, _emit in [
+    ((operator.add, operator.iadd), _add),
+    ((operator.sub, operator.isub), _subtract),
+    ((operator.mul, operator.imul), _multiply),
+    ((operator.truediv,), _divide),
+]:
+    for _function in _functions:
+        _define(_function, max, _emit, 2)
+for _function in (np.sqrt, np.exp, np.log, np.rint):
+    _define(_function, int, _llvm(_function.__name__), 1)
+_define(by_sign, max, _by_sign, 3)
+_define(bounded, int, _bounded, 1)
+_define(magnitude, lambda _: 1, _magnitude, 1)
+_define(exceeds, lambda *_: 0, _exceeds, 2)
+_define(operator.neg, int, _negate, 1)
+_define(np.conj, int, lambda b, x: x[:1] + _negate(b, x[1:]), 1)
+_define(squared, lambda _: 1, lambda b, x: _add(b, *(_multiply(b, [p], [p]) for p in x)), 1)
