@@ -1,12 +1,13 @@
 """The command that says what a file of waves holds."""
 
-import json
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from wecopt.errors import InputError
+
+from .options import AsJson
 
 
 def _option(text: str) -> Any:
@@ -34,23 +35,23 @@ def climate(
     plot: Annotated[
         Path | None, _option("Save the scatter diagram and the wave rose to this image.")
     ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON and nothing else.")] = False,
+    as_json: AsJson = False,
 ) -> None:
     """Read a file of waves as a study would, and say what it holds."""
     from wecopt.model.registry import registry
 
-    reading = (
-        registry()
-        .find("seas", "climate")
-        .read(
-            file,
-            period=period,
-            direction_convention=direction_convention,
-            sheet=sheet,
-            range=cells,
-            columns=",".join(columns) if columns else None,
-            at=at,
-        )
+    from .output import diverted, print_json, say, warn
+
+    with diverted():
+        read = registry().find("seas", "climate").read
+    reading = read(
+        file,
+        period=period,
+        direction_convention=direction_convention,
+        sheet=sheet,
+        range=cells,
+        columns=",".join(columns) if columns else None,
+        at=at,
     )
     if plot:
         try:
@@ -59,9 +60,11 @@ def climate(
         except (OSError, ValueError) as error:
             raise InputError(f"--plot: {plot} cannot be written: {error}") from None
     summary = reading.summary()
-    typer.echo(json.dumps(summary, indent=2) if as_json else _in_words(file, summary))
-    for warning in summary["warnings"]:
-        typer.echo(f"Warning: {warning}", err=True)
+    if as_json:
+        print_json(summary)
+    else:
+        say(_in_words(file, summary))
+        warn(summary["warnings"])
 
 
 def _in_words(file: Path, summary: dict[str, Any]) -> str:

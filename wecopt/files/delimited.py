@@ -136,4 +136,9 @@ def _separator(lines: list[str]) -> str:
     for separator in ";\t|":
         if 2 * sum(separator in line.strip() for line in sample) > len(sample):
             return separator
-    return max(",; \t", key=lambda s: sum(is_number(c) for line in sample for c in _split(line, s)))
+
+    def fit(separator: str) -> int:
+        cells = (cell for line in sample for cell in _split(line, separator))
+        return sum(1 if is_number(cell) else -bool(re.search(r"\d", cell)) for cell in cells)
+
+    return max(",; \t", key=fit)

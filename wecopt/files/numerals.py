@@ -13,6 +13,8 @@ BLANKS = frozenset(
 _DASHES = str.maketrans(dict.fromkeys("−–—‑", "-") | {"’": "'", "\ufeff": None})
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '])\d{3}(\1\d{3})*((?!\1)[.,]\d*)?")
+_PART = r"(\d{1,3}(?:[.,]\d+)?)"
+_ANGLE = re.compile(rf"{_PART}(?:[°o ]+{_PART}(?:['′ ]+{_PART})?)?[°o'′\"” ]*([NSEW])")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 
 
@@ -30,7 +32,7 @@ def clean(cell: object) -> str:
 
 def is_number(text: str) -> bool:
     """Whether a clean cell is a number in any of the spellings."""
-    return bool(_PLAIN.fullmatch(text) or _GROUPED.fullmatch(text))
+    return any(form.fullmatch(text) for form in (_PLAIN, _GROUPED, _ANGLE))
 
 
 def decimal_mark(cells: Iterable[str], separator: str) -> str | None:
@@ -54,8 +56,15 @@ def decimal_mark(cells: Iterable[str], separator: str) -> str | None:
 
 
 def parse_number(text: str, mark: str | None) -> float | None:
-    """The number in a clean cell, or None. The table's decimal `mark` settles 1,234 and 1.234."""
-    text = text.removesuffix("%").rstrip()
+    """The number in a clean cell, or None. The table's decimal `mark` settles 1,234 and 1.234.
+
+    A longitude or a latitude such as 44°34'12"N gives degrees east or north.
+    """
+    text = text.removesuffix("%").removesuffix("°").rstrip()
+    if angle := _ANGLE.fullmatch(text):
+        parts = (float(part.replace(",", ".")) for part in angle.groups("0")[:3])
+        size = sum(part / 60**place for place, part in enumerate(parts))
+        return -size if angle[4] in "SW" else size
     if either := _EITHER.fullmatch(text):
         if mark is None:
             raise AmbiguousNumberError(

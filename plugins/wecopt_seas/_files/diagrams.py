@@ -119,6 +119,9 @@ def _diagram(
     down = _run(table, ((r, column) for r in below)) if len(across) > 1 else []
     if len(down) < 2:
         return None
+    corner = _label(table, row, column)
+    if corner and corner[0] > 0 and (corner < down[0] < down[1] or corner > down[0] > down[1]):
+        return None  # the corner is itself a label, or an index
     rows, columns = list(below[: len(down)]), list(beside[: len(across)])
     outer_row, outer_column = row - np.sign(rows[0] - row), 2 * column - columns[0]
     sides = (

@@ -1,5 +1,6 @@
 """NetCDF files and xarray objects, brought to a table of records at one point."""
 
+import math
 import warnings
 from dataclasses import replace
 from pathlib import Path
@@ -57,25 +58,25 @@ def read_dataset(dataset: Any, source: str, options: Options) -> Reading:
             'significant wave height. Name one with columns (--columns "hs=NAME").'
         )
     dims = dataset[heights[0]].dims
-    times = [n for n, v in dataset.variables.items() if v.ndim == 1 and v.dims[0] in dims]
-    time = next((n for n in times if roles[n] == "time" or dataset[n].dtype.kind == "M"), None)
-    wanted = [name for name, role in roles.items() if role not in (None, "longitude", "latitude")]
-    taken = {}
+    axes = [name for name, v in dataset.variables.items() if v.ndim == 1 and v.dims[0] in dims]
+    time = next((n for n in axes if roles[n] == "time" or dataset[n].dtype.kind == "M"), None)
+    ignored = (None, "time", "longitude", "latitude")
+    wanted = [name for name, role in roles.items() if role not in ignored and name != time]
+    taken: dict[str, str] = {}
     if time is None:
-        _require_size(np.prod([float(n) for n in dataset[wanted].sizes.values()]), source)
-        arrays = dataset[wanted].reset_coords().to_dataframe().reset_index()
-        columns = {name: arrays[name] for name in wanted}
+        _require_size(math.prod(dataset[wanted].sizes.values()), source)
+        frame = dataset[wanted].to_dataframe().reset_index()[wanted]
     else:
         along = dataset[time].dims[0]
         _require_size(dataset.sizes[along], source)
-        dataset, taken = _at_one_point(dataset, roles, heights[0], along, source, options)
-        wanted = [
-            n for n in wanted if along in dataset[n].dims and roles[n] != "time" and n != time
-        ]
-        columns = {name: _series(dataset, name, along, source) for name in wanted}
-        columns[time] = dataset[time].to_numpy()
-    header = [_column(place, name, dataset[name]) for place, name in enumerate(columns)]
-    table = FrameTable(source, pd.DataFrame(columns), above=[[c.name for c in header]])
+        if point := _chosen_point(
+            dataset[heights[0]], _axes(dataset, roles), along, source, options
+        ):
+            dataset, taken = dataset.isel(point[0]), {"at": point[1]}
+        series = {n: _series(dataset, n, along, source) for n in wanted if along in dataset[n].dims}
+        frame = pd.DataFrame(series | {time: dataset[time].to_numpy()})
+    header = [_column(place, name, dataset[name]) for place, name in enumerate(frame)]
+    table = FrameTable(source, frame, above=[list(frame)])
     reading = read_records(Header(table, 0, header, options))
     return replace(reading, taken={**reading.taken, **taken})
 
@@ -103,39 +104,33 @@ def _role(name: object, variable: Any, asked: dict[str, str]) -> str | None:
     return (_column(0, name, variable).meaning or (None,))[0]
 
 
-def _at_one_point(
-    dataset: Any,
-    roles: dict[Any, str | None],
-    height: Any,
-    along: str,
-    source: str,
-    options: Options,
-) -> tuple[Any, dict[str, str]]:
+def _axes(dataset: Any, roles: dict[Any, str | None]) -> list[Any]:
+    """The longitude and the latitude, of those that the dataset has."""
+    named = {role: name for name, role in roles.items()}
+    return [dataset[named[role]] for role in ("longitude", "latitude") if role in named]
+
+
+def _chosen_point(
+    height: Any, axes: list[Any], along: str, source: str, options: Options
+) -> tuple[dict[Any, Any], str] | None:
+    """The indices and the name of the point that `at` asks for, if there are several."""
     import xarray as xr
 
-    across = set(dataset[height].dims) - {along}
-    axes = [
-        next(
-            (dataset[n] for n in roles if roles[n] == role and set(dataset[n].dims) <= across), None
-        )
-        for role in ("longitude", "latitude")
-    ]
-    if (
-        any(axis is None for axis in axes)
-        or max(axis.size for axis in axes if axis is not None) == 1
-    ):
-        return dataset, {}
+    axes = [axis.isel({along: 0}, missing_dims="ignore") for axis in axes]
+    across = {dim for axis in axes for dim in axis.dims}
+    if len(axes) < 2 or not across <= set(height.dims) or axes[0].size * axes[1].size == 1:
+        return None
     longitude, latitude = xr.broadcast(*axes)
     points = np.column_stack([np.ravel(longitude), np.ravel(latitude)]).astype(float)
     place, name = nearest(points, options, source)
     index = dict(zip(longitude.dims, np.unravel_index(place, longitude.shape), strict=True))
-    if dataset[height].isel(index).isnull().all():
-        first = dataset[height].isel({along: 0}).notnull()
+    if height.isel(index).isnull().all():
+        first = height.isel({along: 0}).notnull()
         wet = first.any(set(first.dims) - set(index)).transpose(*index).to_numpy().ravel()
         other = np.where(wet, separation(points, points[place]), np.inf).argmin()
         advice = f' The nearest with some is at "{point_name(points[other])}".' if wet.any() else ""
         raise InputError(f"{source}: at chooses {name}, which has no data: land or ice?{advice}")
-    return dataset.isel(index), {"at": name}
+    return index, name
 
 
 def _series(dataset: Any, name: Any, along: str, source: str) -> Any:

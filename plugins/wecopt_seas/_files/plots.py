@@ -1,5 +1,6 @@
 """The scatter diagram and the wave rose of a reading."""
 
+from itertools import pairwise
 from pathlib import PurePath
 from typing import Any
 
@@ -46,13 +47,12 @@ def _rose(axes: Any, bearings: Floats, hs: Floats, share: Floats) -> None:
     width = 30 if (bearings % 30 == 0).all() else 15
     centres = np.arange(0, 360, width)
     sector = np.round(bearings / width).astype(int) % len(centres)
-    levels = MaxNLocator(5, steps=[1, 2, 5]).tick_values(0, np.quantile(hs, 0.98))[:-1]
+    levels = MaxNLocator(5, steps=[1, 2, 5]).tick_values(0, float(np.quantile(hs, 0.98)))[:-1]
     level, base = np.digitize(hs, levels) - 1, np.zeros(len(centres))
-    for place, colour in enumerate(colormaps["viridis_r"](np.linspace(0, 1, len(levels)))):
+    labels = [*(f"{low:g} to {high:g}" for low, high in pairwise(levels)), f"over {levels[-1]:g}"]
+    for place, label in enumerate(labels):
         height = np.bincount(sector, share * (level == place), len(centres))
-        label = f"{levels[place]:g}" + (
-            f" to {levels[place + 1]:g}" if levels[place + 1 :].size else "+"
-        )
+        colour = colormaps["viridis_r"]((place + 0.5) / len(labels))
         axes.bar(np.radians(centres), height, np.radians(width), base, color=colour, label=label)
         base = base + height
     axes.set(theta_zero_location="N", theta_direction=-1, title="Where the waves come from")

@@ -73,9 +73,9 @@ class Rows:
         if (best := next(filled, None)) is None:
             return None
         rivals = [c for c in columns if c != best and c.meaning == best.meaning]
-        if rivals := [c.name for c in rivals if np.isfinite(self.values(role, c)).any()]:
+        if filled_too := [c.name for c in rivals if np.isfinite(self.values(role, c)).any()]:
             raise self.table.error(
-                f"{best.name!r} and {', '.join(map(repr, rivals))} could each be {role}. "
+                f"{best.name!r} and {', '.join(map(repr, filled_too))} could each be {role}. "
                 f'Choose with columns (--columns "{role}={best.name}").'
             )
         self.taken[role] = best.name or f"column {best.place + 1}"

@@ -1,5 +1,6 @@
 """What a scatter diagram says: which axis is which, the kind of period, and the occurrences."""
 
+import re
 from typing import cast
 
 import numpy as np
@@ -41,7 +42,7 @@ def read_scatter(diagram: Diagram, options: Options) -> Reading:
         period_kind=_period_kind(diagram, near, far, options),
         occurrence=counts,
         taken={"range": str(diagram.box), "hs": heights, "period": periods},
-        doubts=_doubts(hs, counts, near + far[:1]),
+        doubts=_doubts(hs, counts, [text for text in far if text not in near][:1] + near),
     )
 
 
@@ -70,7 +71,11 @@ def _orientation(
     if given := (options.columns or {}).get("hs"):
         possible = [order for order in orders if order[0] == given]
     else:
-        possible = [(h, t) for h, t in orders if is_possible(axes[h] * scale, axes[t], counts)]
+        possible = [
+            (h, t)
+            for h, t in orders
+            if axes[t].max() <= LONGEST and is_possible(axes[h] * scale, axes[t], counts)
+        ]
     if len(possible) != 1:
         raise diagram.table.error(
             f"the labels of the table in {diagram.box} do not show which axis is the wave height "
@@ -96,11 +101,10 @@ def _period_kind(diagram: Diagram, near: list[str], far: list[str], options: Opt
 
 
 def _doubts(hs: Floats, counts: Floats, captions: list[str]) -> tuple[str, ...]:
-    words = {word for text in captions for word in names.words(text)}
     top_heavy = len(np.unique(hs)) > 5 and np.average(hs, weights=counts) > 0.55 * hs.max()
     doubts = {
         "the table looks more like power than like how often seas occur.": top_heavy
-        or bool(words & {"kw", "kwh", "mwh"}),
+        or any(re.search(r"\b[kM]Wh?\b(?!/m)", text) for text in captions),
         "a class is labelled 0 m. Labels are taken as centres, not as lower edges.": hs.min() == 0,
     }
     return tuple(text for text, applies in doubts.items() if applies)

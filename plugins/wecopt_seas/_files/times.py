@@ -39,7 +39,7 @@ def time_parts(columns: Sequence[Column]) -> list[Column]:
 
 def hours_from_parts(parts: Sequence[Floats]) -> Floats:
     """Hours since 1970 from year, month, day and perhaps hour and minute. NaN if impossible."""
-    year, month, day, hour, minute = (*parts, 0.0, 0.0)[:5]
+    year, month, day, hour, minute = (*parts, *np.zeros((2, 1)))[:5]
     year = np.where(year < 100, year + np.where(year < 50, 2000, 1900), year)
     valid = (abs(year - 2000) < 250) & (abs(month - 6.5) < 6) & (abs(day - 16) < 16)
     months = np.where(valid, (year - 1970) * 12 + month - 1, 0).astype(int)
@@ -53,6 +53,8 @@ def hours_from_stamps(stamps: Any) -> Floats:
 
     if stamps.dtype.kind == "M":
         return _hours(pd.to_datetime(stamps, utc=True))
+    if pd.to_numeric(stamps.iloc[:20], errors="coerce").notna().all():
+        stamps = pd.to_numeric(stamps, errors="coerce")
     if stamps.dtype.kind in "fiu":
         typical = stamps.median()
         if 1e4 < typical < 1e5:  # a spreadsheet's count of days
