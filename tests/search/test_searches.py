@@ -196,11 +196,11 @@ def pymoo_algorithms():
     from pymoo.algorithms.moo.nsga3 import NSGA3
     from pymoo.algorithms.moo.sms import SMSEMOA
     from pymoo.algorithms.soo.nonconvex.nelder import NelderMead
-    from pymoo.algorithms.soo.nonconvex.pattern import PatternSearch
+    from pymoo.algorithms.soo.nonconvex.es import ES
     from pymoo.algorithms.soo.nonconvex.pso import PSO
 
     directions = np.linspace([0, 1], [1, 0], 8)
-    single = [PSO(pop_size=8), NelderMead(), PatternSearch()]
+    single = [PSO(pop_size=8), NelderMead(), ES(n_offsprings=14)]
     several = [NSGA3(directions), SMSEMOA(pop_size=8), MOEAD(directions, n_neighbors=3)]
     return [(one, ()) for one in single] + [(one, "footprint") for one in several]
 

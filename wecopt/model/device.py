@@ -9,9 +9,9 @@ from pydantic import BeforeValidator, Field, model_validator
 from wecopt.errors import UnsupportedError
 from wecopt.waves import Floats, Integers
 
-from .component import Component, NonNegative, Positive, label
+from .component import Component, NonNegative, Positive, frozen, label
 from .hull import Hull, hydrostatic_stiffness, mass_matrix
-from .memo import memoise
+from .memo import Memo, memoise
 from .site import Water
 from .transfer import TransferMatrices
 
@@ -151,11 +151,9 @@ def transfer_matrices(
     device: Device, water: Water, omega: Floats, orders: int, modes: int
 ) -> TransferMatrices:
     """`device.transfer(...)`, computed once for each hull. Do not modify the arrays."""
-    return _transfer(device.bare(), water, omega, orders, modes)
+    bare = device.bare()
+    key = bare, water, frozen(omega), orders, modes
+    return _TRANSFERS.get(key, lambda: bare.transfer(water, omega, orders, modes))
 
 
-@memoise(64)
-def _transfer(
-    device: Device, water: Water, omega: Floats, orders: int, modes: int
-) -> TransferMatrices:
-    return device.transfer(water, omega, orders, modes)
+_TRANSFERS = Memo(2**29, weigh=lambda matrices: 2**20 + matrices.diffraction.nbytes)  # in bytes

@@ -13,10 +13,15 @@ _ABSENT: Any = object()
 
 
 class Memo:
-    """The `size` most recently used results, by key. A pickled copy starts empty."""
+    """The `size` most recently used results, by key. A pickled copy starts empty.
 
-    def __init__(self, size: int) -> None:
+    With `weigh`, a result takes up that many places and not one. The latest is always kept.
+    """
+
+    def __init__(self, size: int, weigh: Callable[[Any], int] = lambda result: 1) -> None:
         self.size = size
+        self._weigh = weigh
+        self._load = 0
         self._results: OrderedDict[Hashable, Any] = OrderedDict()
 
     def get(self, key: Hashable, compute: Callable[[], T]) -> T:
@@ -24,9 +29,10 @@ class Memo:
         result = self._results.pop(key, _ABSENT)
         if result is _ABSENT:
             result = compute()
+            self._load += self._weigh(result)
         self._results[key] = result
-        if len(self._results) > self.size:
-            self._results.popitem(last=False)
+        while self._load > self.size and len(self._results) > 1:
+            self._load -= self._weigh(self._results.popitem(last=False)[1])
         return result
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -16,7 +16,7 @@ from .paths import read
 from .probing import Partials, accumulate, probe
 
 Function = Callable[[Any], float]
-_CENTRAL_STEP, _FORWARD_STEP = 3e-5, 3e-4  # as shares of a value's own scale
+_CENTRAL_STEP, _FORWARD_STEP = 1e-4, 1e-3  # as shares of a value's own scale
 
 
 class Differentiation:
