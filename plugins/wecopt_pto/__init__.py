@@ -2,11 +2,19 @@
 
 import wecopt
 
+from .metrics import BREACHING_HEIGHT, DRAG_LOSS
+from .optimal import Optimal
 from .spring_damper import SpringDamper
+from .tuned import Tuned
 
-__all__ = ["SpringDamper"]
+__all__ = ["Optimal", "SpringDamper", "Tuned"]
 
 
 @wecopt.hookimpl
 def wecopt_components() -> list[type[wecopt.Controller]]:
-    return [SpringDamper]
+    return [SpringDamper, Tuned, Optimal]
+
+
+@wecopt.hookimpl
+def wecopt_metrics() -> list[wecopt.Metric]:
+    return [DRAG_LOSS, BREACHING_HEIGHT]

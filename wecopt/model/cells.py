@@ -11,7 +11,6 @@ from .hydrodynamics import Hydrodynamics
 from .seas import Waves
 
 _NEGLIGIBLE = 1e-12  # of a state's largest variance
-_CHUNK = 2**21  # matrix entries
 
 
 class Cells:
@@ -53,12 +52,10 @@ class Cells:
         shifts = stiffness[self.state] - 1j * self.omega * damping[self.state]
         if n_dof == 1:
             return force / (matrices[self._matrix, 0] + shifts)
-        motion, step = np.empty_like(force), max(1, _CHUNK // n_dof**2)
-        for start in range(0, len(force), step):
-            part = slice(start, start + step)
-            shifted = matrices[self._matrix[part]]
-            shifted[:, range(n_dof), range(n_dof)] += shifts[part]
-            motion[part] = np.linalg.solve(shifted, force[part, :, None])[..., 0]
+        from .elimination import solve_shifted
+
+        motion = np.array(force, dtype=complex, order="C")
+        solve_shifted(np.ascontiguousarray(matrices), self._matrix, shifts, motion)
         return motion
 
     def position_gradient(self, multiplier: Complexes, motion: Complexes) -> Floats:

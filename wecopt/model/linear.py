@@ -79,7 +79,7 @@ class LinearResponse(Response):
     def _component_seeds(self, seeds: Seeds) -> tuple[Floats, Floats | float]:
         """The seeds of c ω²|X|² and of |X|², shape (n_omega, n_direction, n_dof)."""
         owner, variance = self.farm.dofs.owner, self.waves.variance
-        if "device_motion" not in seeds and not np.isfinite(self.rated_power).any():
+        if not {"device_motion", "absorbed"} & set(seeds) and np.isinf(self.rated_power).all():
             mean = np.zeros(len(self.farm)) + seeds.get("power", 0) + seeds.get("device_power", 0)
             return self.waves.weights[..., None] / 2 * mean[owner], 0.0
         absorbed, motion = self.state_seeds(seeds)

@@ -19,9 +19,9 @@ from .site import Water
 Seeds: TypeAlias = Mapping[str, Any]
 """Derivatives of one real number by outputs of a `Response`, each shaped like its output.
 
-The keys are among "power", "device_power", "device_motion", "drag_loss", "raos" and "damping". The
-seed of "raos" is a list with an array for each `Rao`, such that the number changes by
-Re Σ seed * d(amplitudes). That of "damping", (n_dof,), belongs to a damping that all states share.
+The keys are among "power", "device_power", "device_motion", "absorbed", "drag_loss", "raos" and
+"damping". The seed of "raos" is a list with an array for each `Rao`, such that the number changes
+by Re Σ seed * d(amplitudes). That of "damping", (n_dof,), belongs to one that all states share.
 """
 
 
@@ -143,7 +143,7 @@ class Response(ABC):
             dofs = dofs[np.unique(owner[dofs], return_index=True)[1]]
             states = travel[:, dofs].argmax(axis=0)
             motion[states, dofs] = seeds["device_motion"] * self.farm.dofs.lever[dofs]
-        return absorbed, motion
+        return absorbed + seeds.get("absorbed", 0), motion
 
     @cached_property
     def _travel(self) -> Floats:
