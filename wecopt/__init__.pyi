@@ -64,3 +64,9 @@ from .search.task import Task as Task
 from .model.dataset import save_netcdf as save_netcdf
 from .study.study import Study as Study
 from .study.study import load_study as load_study
+from .results.absorption import absorption_spectrum as absorption_spectrum
+from .results.field import far_field_power as far_field_power
+from .results.field import wave_field as wave_field
+from .results.plots.designs import plot_layout as plot_layout
+from .results.plots.designs import plot_spectrum as plot_spectrum
+from .results.plots.designs import plot_wave_field as plot_wave_field

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from wecopt.errors import InputError
+from wecopt.errors import InputError, UnsupportedError
 from wecopt.results.formats import Listing, cost_listing, device_listing, figure, metric_listing
 
 from .options import AsJson, Overrides, StudyFile, read_study
@@ -15,6 +15,7 @@ from .output import diverted, print_json, show, warn
 
 if TYPE_CHECKING:
     from wecopt.model.farm import Farm
+    from wecopt.problem.evaluation import Evaluation
 
 
 def evaluate(
@@ -23,6 +24,10 @@ def evaluate(
     hydrodynamics: Annotated[
         Path | None,
         typer.Option(metavar="FILE.nc", help="Save added mass, damping and excitation as NetCDF."),
+    ] = None,
+    plots: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Draw the layout, the wave field and the spectrum."),
     ] = None,
     as_json: AsJson = False,
 ) -> None:
@@ -37,6 +42,9 @@ def evaluate(
 
             with _writing("--hydrodynamics", hydrodynamics):
                 save_netcdf(evaluation.hydrodynamics, hydrodynamics)
+        if plots:
+            with _writing("--plots", plots):
+                _draw(evaluation, plots)
     if as_json:
         print_json(snapshot.to_dict())
         return
@@ -47,6 +55,19 @@ def evaluate(
         _hydrostatics(evaluation.farm),
     )
     warn(snapshot.warnings)
+
+
+def _draw(evaluation: "Evaluation", folder: Path) -> None:
+    from wecopt.results.plots.canvas import png
+    from wecopt.results.plots.designs import plot_layout, plot_spectrum, plot_wave_field
+
+    folder.mkdir(parents=True, exist_ok=True)
+    plots = {"layout": plot_layout, "spectrum": plot_spectrum, "wave-field": plot_wave_field}
+    for name, plot in plots.items():
+        try:
+            (folder / f"{name}.png").write_bytes(png(plot(evaluation)))  # type: ignore[operator]
+        except UnsupportedError as error:
+            warn([f"The plot '{name}' was not drawn. {error}"])
 
 
 @contextmanager

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from wecopt.errors import RunError
-from wecopt.results.formats import cost_listing, device_listing, metric_listing
 
 from .options import AsJson, Overrides, StudyFile, read_study
 from .output import diverted, print_json, say, show, warn
@@ -39,22 +38,19 @@ def run(
     as_json: AsJson = False,
 ) -> None:
     """Search for the best design, or for the front."""
-    given = {
-        "workers": workers,
-        "scheduler": scheduler,
-        "resume": resume or None,
-        "overwrite": overwrite or None,
-    }
+    given = {"workers": workers, "scheduler": scheduler}
     with diverted():
         result = read_study(study, overrides).run(
             out=out or Path("runs", study.stem),
+            resume=resume,
+            overwrite=overwrite,
             **{name: value for name, value in given.items() if value is not None},
         )
     _present(result, as_json)
-    if getattr(result, "interrupted", False):
+    if result.interrupted:
         raise KeyboardInterrupt
-    if result.best is None and not result.to_dict()["conditions"]:
-        raise RunError(result.warnings[0])
+    if not any(found.best for found in (result, *result.conditions)):
+        raise RunError(" ".join(result.warnings))
 
 
 def report(
@@ -63,19 +59,28 @@ def report(
 ) -> None:
     """Write a run's tables, plots and report again."""
     with diverted():
+        from wecopt.results.outputs import write_outputs
         from wecopt.search.result import load_run
 
         result = load_run(folder)
+        write_outputs(result)
     _present(result, as_json)
 
 
 def _present(result: "Run", as_json: bool) -> None:
+    from wecopt.results import summary
+
     if as_json:
         print_json(result.to_dict())
         return
-    say(f"{result.evaluations:,} evaluations by {result.method}; seed {result.seed}.\n")
-    if best := result.best:
-        show(
-            metric_listing(best.metrics, {}), cost_listing(best.costs), device_listing(best.devices)
-        )
+    say(summary.provenance(result) + "\n")
+    show(*summary.run_listings(result, most=9))
+    if result.best:
+        metrics, costs, design, devices = summary.design_listings(result, result.best)
+        which = "the knee" if len(result.optima) > 1 else "the best design"
+        metrics = metrics._replace(title=f"Metrics of {which}{summary.scope(result)}")
+        show(metrics, costs, design, devices)
+    say(summary.headline(result), "bold")
     warn(result.warnings)
+    if result.folder and (result.folder / "report.html").exists():
+        say(f"Tables and plots are in {result.folder}. Open {result.folder / 'report.html'}")

@@ -17,6 +17,7 @@ from wecopt.problem.snapshot import Snapshot
 from wecopt.problem.trials import Outcome
 
 from .cases import Case
+from .display import Display
 
 if TYPE_CHECKING:
     import pandas
@@ -27,7 +28,7 @@ UNFINISHED = (
 )
 
 
-class Run:
+class Run(Display):
     """What a search found.
 
     Reported designs were evaluated again at finer resolution, so their figures can differ a little

@@ -17,8 +17,9 @@ from wecopt.problem.description import from_tables
 from wecopt.problem.problem import Problem
 from wecopt.search.base import Search
 from wecopt.search.catalogue import as_search
-from wecopt.search.optimise import Settings, optimise
+from wecopt.search.optimise import optimise
 from wecopt.search.result import Result
+from wecopt.search.settings import Settings
 
 from .keys import check_keys
 from .overrides import overridden
@@ -68,7 +69,13 @@ def load_study(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None
         tables[key] = _anchored(tables[key], folder)
     search, settings = _search(tables.get("search", {}), folder)
     with relative_to(folder):
-        return Study(from_tables(_completed(tables)), search, settings)
+        problem = from_tables(_completed(tables))
+    try:
+        common = {key: settings[key] for key in settings.keys() & Settings.model_fields}
+        Settings(**common).suited(problem._conditions)
+    except FieldError as error:
+        raise error.under("search") from None
+    return Study(problem, search, settings)
 
 
 def _parse(path: str | os.PathLike[str]) -> dict[str, Any]:
@@ -134,10 +141,6 @@ def _search(table: Any, folder: Path) -> tuple[Search, dict[str, Any]]:
     settings = {key: value for key, value in table.items() if key in _SETTINGS}
     options = {key: value for key, value in table.items() if key not in (*_SETTINGS, "kind")}
     search = as_search(table.get("kind", "auto"), options, also=(*_SETTINGS, "kind"))
-    try:
-        Settings(**{key: settings[key] for key in settings.keys() & Settings.model_fields})
-    except FieldError as error:
-        raise error.under("search") from None
     if "start" in settings:
         starts = settings["start"] if isinstance(settings["start"], list) else [settings["start"]]
         settings["start"] = [_run_folder(s, folder) if isinstance(s, str) else s for s in starts]

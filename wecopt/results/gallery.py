@@ -1,0 +1,61 @@
+"""Which plots a run gets, drawn as images."""
+
+import re
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
+
+from matplotlib.figure import Figure
+
+from .plots.canvas import png
+from .scenery import in_words
+from .summary import spread
+
+if TYPE_CHECKING:
+    from .run import Run
+
+
+class Gallery(NamedTuple):
+    """PNG images by name, and the reason for each that is missing."""
+
+    images: dict[str, bytes]
+    missing: dict[str, str]
+
+
+def gallery(run: "Run") -> Gallery:
+    """Every plot that suits the run. One that fails does not stop the others."""
+    drawn = Gallery({}, {})
+    for name, draw in _suitable(run):
+        try:
+            drawn.images[name] = png(draw())
+        except Exception as error:
+            drawn.missing[name] = in_words(error)
+    return drawn
+
+
+def _suitable(run: "Run") -> Iterator[tuple[str, Callable[[], Figure]]]:
+    def from_scenery(picture: str, draw: Callable[[], Figure]) -> Figure:
+        run._scenery.get(picture)  # raises if it is missing, where `draw` would solve for it
+        return draw()
+
+    if run.best:
+        yield "layout", run.plot_layout
+        yield "wave-field", partial(from_scenery, "field", run.plot_wave_field)
+        spectrum = run._scenery.get("spectrum", {})
+        if not spectrum or len(spectrum["omega"]) > 1:
+            yield "spectrum", partial(from_scenery, "spectrum", run.plot_spectrum)
+        if len(set(spectrum.get("best_frequency", ()))) > 1:
+            yield "layout-frequency", partial(run.plot_layout, "frequency")
+        if len(run.objectives) > 1:
+            yield "front", run.plot_front
+        yield "convergence", run.plot_convergence
+    if run.study["search"]["kind"] == "sweep":
+        for metric in run._facts["metrics"]:
+            yield "sweep-" + re.sub(r"\W", "_", metric)[:60], partial(run.plot_sweep, metric)
+    if len(spread(run)) > 1:
+        yield "repeats", run.plot_repeats
+    if any(case.best for case in run.conditions):
+        yield "conditions", run.plot_conditions
+        if len(run.cross) > 1:
+            yield "conditions-layouts", run.plot_layouts
+            yield "conditions-cross", run.plot_cross

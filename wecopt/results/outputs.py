@@ -1,0 +1,73 @@
+"""The files in a run's folder that are derived from its store."""
+
+import json
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from wecopt.errors import RunError
+from wecopt.model.site import Site
+
+from .resolved import study_text
+
+if TYPE_CHECKING:
+    from .run import Run
+
+_TABLES = ("front", "history", "devices", "convergence", "conditions", "cross", "repeats")
+_PLOTS = ("layout", "layout-frequency", "wave-field", "spectrum", "front", "convergence", "repeats")
+_PLOTS_OF_SETS = ("sweep-*", "conditions", "conditions-layouts", "conditions-cross")
+OUTPUTS = (
+    "report.html",
+    "resolved-study.toml",
+    "layout.geojson",
+    *(f"{name}.csv" for name in _TABLES),
+    *(f"{name}.png" for name in (*_PLOTS, *_PLOTS_OF_SETS)),
+)
+"""Patterns for every file that `write_outputs` can write."""
+
+
+def write_outputs(run: "Run") -> None:
+    """Write the tables, plots and report. If some fail, the rest are written before it raises."""
+    assert run.folder is not None
+    failures = []
+    for name, content in _contents(run):
+        try:
+            Path(run.folder, name).write_bytes(content())
+        except Exception as error:
+            failures.append(f"{name} ({getattr(error, 'strerror', None) or repr(error)})")
+    if failures:
+        others = f" and {len(failures) - 1} more files" if failures[1:] else ""
+        raise RunError(f"In {run.folder}, {failures[0]}{others} could not be written.")
+
+
+def _contents(run: "Run") -> Iterator[tuple[str, Callable[[], bytes]]]:
+    from .gallery import gallery
+    from .report.page import FILE_NAME, page
+    from .tables import condition_table, csv_bytes, device_table
+
+    yield "resolved-study.toml", lambda: study_text(run.study).encode()
+    yield "history.csv", lambda: csv_bytes(run.history)
+    if run.best:
+        yield "front.csv", lambda: csv_bytes(run.front)
+        yield "devices.csv", lambda: csv_bytes(device_table(run))
+        yield "convergence.csv", lambda: csv_bytes(run.convergence)
+        if run._scenery.plan(run.best)["origin"]:
+            yield "layout.geojson", partial(_geojson, run)
+    if run.conditions:
+        yield "conditions.csv", lambda: csv_bytes(condition_table(run))
+    if not run.cross.empty:
+        yield "cross.csv", lambda: csv_bytes(run.cross)
+    if run.repeats["repeat"].nunique() > 1:
+        yield "repeats.csv", lambda: csv_bytes(run.repeats)
+    plots = gallery(run)
+    for name, image in plots.images.items():
+        yield f"{name}.png", partial(bytes, image)
+    yield FILE_NAME, lambda: page(run, plots).encode()
+
+
+def _geojson(run: "Run") -> bytes:
+    assert run.best is not None
+    site = Site(depth=run.study["site"]["depth"], origin=run._scenery.plan(run.best)["origin"])
+    properties = [{"device": index, **device} for index, device in enumerate(run.best.devices)]
+    return json.dumps(site.to_geojson(run.best.positions, properties), indent=1).encode()

@@ -1,0 +1,188 @@
+// The front, on which a point is chosen to show its layout and its figures.
+// Text enters the page through append() alone, so it is never read as markup.
+"use strict";
+(() => {
+  const byId = (id) => document.getElementById(id);
+  const { objectives, designs, shapes } = JSON.parse(byId("front-data").textContent);
+  const WIDTH = 520, HEIGHT = 420;
+  const VIRIDIS = [[68, 1, 84], [59, 82, 139], [33, 145, 140], [94, 201, 98], [253, 231, 37]];
+  const state = { chosen: designs.findIndex((design) => design.knee), x: 1, y: 0 };
+
+  function filled(element, attributes, children) {
+    for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+    children.flat().forEach((child) => element.append(child));
+    return element;
+  }
+  const html = (name, attributes, ...children) =>
+    filled(document.createElement(name), attributes, children);
+  const svg = (name, attributes, ...children) =>
+    filled(document.createElementNS(SVG, name), attributes, children);
+  const SVG = Object.assign(html("div", {}), { innerHTML: "<svg></svg>" }).firstChild.namespaceURI;
+  const label = (x, y, text, anchor = "middle", more = {}) =>
+    svg("text", { x, y, "text-anchor": anchor, ...more }, text);
+  const number = (value, digits) =>
+    value.toLocaleString("en-GB", { maximumSignificantDigits: digits });
+
+  function extent(values, margin) {
+    const low = values.reduce((a, b) => Math.min(a, b));
+    const high = values.reduce((a, b) => Math.max(a, b));
+    const pad = margin * (high - low || Math.abs(high) || 1);
+    return [low - pad, high + pad];
+  }
+
+  // Maps an interval to pixels. Its ticks fall on multiples of 1, 2 or 5 times a power of ten.
+  function scale([low, high], from, to, most) {
+    const place = (value) => from + ((value - low) / (high - low)) * (to - from);
+    const power = 10 ** Math.floor(Math.log10((high - low) / most));
+    const step = power * [1, 2, 5, 10].find((factor) => (high - low) / (factor * power) <= most);
+    const first = Math.ceil(low / step), count = Math.floor(high / step) - first + 1;
+    place.ticks = Array.from({ length: count }, (_, index) => (first + index) * step + 0);
+    return place;
+  }
+
+  function frame(x, y, box, titles) {
+    const middle = [(box.left + box.right) / 2, (box.top + box.bottom) / 2];
+    const widest = Math.max(0, ...y.ticks.map((tick) => number(tick, 10).length));
+    const turned = `translate(${box.left - 20 - 7 * widest} ${middle[1]}) rotate(-90)`;
+    return [
+      ...x.ticks.flatMap((tick) => [
+        svg("path", { class: "grid", d: `M${x(tick)} ${box.top}V${box.bottom}` }),
+        label(x(tick), box.bottom + 16, number(tick, 10)),
+      ]),
+      ...y.ticks.flatMap((tick) => [
+        svg("path", { class: "grid", d: `M${box.left} ${y(tick)}H${box.right}` }),
+        label(box.left - 6, y(tick) + 4, number(tick, 10), "end"),
+      ]),
+      label(middle[0], box.bottom + 36, titles[0]),
+      label(0, 0, titles[1], "middle", { transform: turned }),
+    ];
+  }
+
+  function drawChart() {
+    const box = { left: 104, right: WIDTH - 24, top: 28, bottom: HEIGHT - 44 };
+    const column = (axis) => designs.map((design) => design.values[state[axis]]);
+    const x = scale(extent(column("x"), 0.06), box.left, box.right, 5);
+    const y = scale(extent(column("y"), 0.06), box.bottom, box.top, 7);
+    const places = designs.map(({ values }) => ({ cx: x(values[state.x]), cy: y(values[state.y]) }));
+    const points = designs.map(({ knee }, index) =>
+      svg("circle", { ...places[index], r: knee ? 6 : 4.5, class: knee ? "point knee" : "point" }));
+    const ring = svg("circle", { ...places[state.chosen], r: 9, class: "ring" });
+    const chart = svg(
+      "svg", { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, tabindex: 0, "aria-label": "The front" },
+      frame(x, y, box, [objectives[state.x], objectives[state.y]]), points, ring);
+    const choose = (index) => {
+      state.chosen = index;
+      filled(ring, places[index], []);
+      showChosen();
+    };
+    chart.addEventListener("click", (event) => {
+      const at = new DOMPoint(event.clientX, event.clientY)
+        .matrixTransform(chart.getScreenCTM().inverse());
+      const gaps = places.map(({ cx, cy }) => Math.hypot(cx - at.x, cy - at.y));
+      const hit = points.indexOf(event.target);
+      choose(hit < 0 ? gaps.indexOf(Math.min(...gaps)) : hit);
+    });
+    chart.addEventListener("keydown", (event) => {
+      const step = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1 }[event.key];
+      if (!step) return;
+      event.preventDefault();
+      const order = designs.map((_, index) => index).sort((a, b) => places[a].cx - places[b].cx);
+      choose(order[order.indexOf(state.chosen) + step] ?? state.chosen);
+    });
+    byId("chart").replaceChildren(chart, ...(objectives.length > 2 ? ["x", "y"].map(picker) : []));
+  }
+
+  function picker(axis) {
+    const list = html("select", {}, objectives.map((title) => html("option", {}, title)));
+    list.selectedIndex = state[axis];
+    list.addEventListener("change", () => {
+      state[axis] = list.selectedIndex;
+      drawChart();
+    });
+    return html("label", {}, `${axis} `, list);
+  }
+
+  function colour(share) {
+    const at = share * (VIRIDIS.length - 1), below = Math.min(Math.floor(at), VIRIDIS.length - 2);
+    const mix = (value, channel) => value + (at - below) * (VIRIDIS[below + 1][channel] - value);
+    return `rgb(${VIRIDIS[below].map(mix).map(Math.round)})`;
+  }
+
+  // One view for all the designs, so that they can be compared.
+  const view = (() => {
+    const used = (key) => [...new Set(designs.map(({ plan }) => shapes[plan[key]]))];
+    const reach = extent(used("hulls").flat(2).map((point) => Math.hypot(...point)), 0)[1];
+    const farm = designs.flatMap(({ devices }) => devices)
+      .flatMap(([x, y]) => [[x - reach, y - reach], [x + reach, y + reach]]);
+    const ranges = (points) => [0, 1].map((axis) => extent(points.map((p) => p[axis]), 0.04));
+    const size = (both) => Math.max(...both.map(([low, high]) => high - low));
+    const whole = ranges([...farm, ...used("area").flat(3)]);
+    const [xs, ys] = size(whole) < 50 * size(ranges(farm)) ? whole : ranges(farm);
+    const zoom = Math.min((WIDTH - 170) / (xs[1] - xs[0]), (HEIGHT - 72) / (ys[1] - ys[0]));
+    const box = { left: 70, top: 28 };
+    box.right = box.left + zoom * (xs[1] - xs[0]);
+    box.bottom = box.top + zoom * (ys[1] - ys[0]);
+    const x = scale(xs, box.left, box.right, Math.max(1, (box.right - box.left) / 55));
+    const y = scale(ys, box.bottom, box.top, Math.max(1, (box.bottom - box.top) / 45));
+    return { x, y, box, zoom, growth: Math.ceil(2.5 / (zoom * reach)) };
+  })();
+
+  function drawPlan({ plan, devices }) {
+    const { x, y, box, zoom, growth } = view;
+    const outlines = (key, style) => shapes[plan[key]].map((rings) =>
+      svg("path", { class: style, d: rings.map((ring) => `M${ring.join("L")}Z`).join("") }));
+    const [least, most] = extent(devices.map((device) => device[3]), 1e-9);
+    const hulls = devices.map(([east, north, heading, power], index) => svg("polygon", {
+      class: "hull",
+      points: shapes[plan.hulls][shapes[plan.types][index]].join(" "),
+      transform: `translate(${east} ${north}) rotate(${heading}) scale(${growth})`,
+      fill: colour((power - least) / (most - least)),
+    }, svg("title", {}, `Device ${index}: ${number(power, 4)} W`)));
+    const [width, height] = [box.right - box.left, box.bottom - box.top];
+    const toPixels = `matrix(${zoom} 0 0 ${-zoom} ${x(0) - box.left} ${y(0) - box.top})`;
+    const water = svg("svg", { x: box.left, y: box.top, width, height }, svg(
+      "g", { transform: toPixels }, outlines("area", "area"), outlines("exclude", "excluded"), hulls));
+    return svg(
+      "svg", { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, "aria-label": "The chosen design's layout" },
+      frame(x, y, box, ["x [m]", "y [m]"]), water, key(least, most), arrow(shapes[plan.direction]),
+      label(box.left, 16, growth > 1 ? `hulls enlarged ${growth}×` : "", "start"));
+  }
+
+  function key(least, most) {
+    const left = view.box.right + 14, top = 62, steps = 30;
+    const swatch = (_, step) => svg("rect", {
+      x: left, y: top + 4 * step, width: 10, height: 4.5, fill: colour(1 - step / (steps - 1)) });
+    return [
+      ...Array.from({ length: steps }, swatch),
+      label(left, top - 8, "power [W]", "start"),
+      label(left + 15, top + 10, number(most, 4), "start"),
+      label(left + 15, top + 4 * steps, number(least, 4), "start"),
+    ];
+  }
+
+  function arrow(direction) {
+    if (direction === null) return [];
+    const left = view.box.right + 24;
+    const transform = `translate(${left} 24) rotate(${(-direction * 180) / Math.PI})`;
+    const shaft = svg("path", { class: "arrow", d: "M-10 0H10M5 -4L10 0L5 4", transform });
+    return [shaft, label(left + 16, 28, "waves", "start")];
+  }
+
+  function table({ title, header, rows, words }) {
+    const side = (index) => ({ style: `text-align:${words.includes(index) ? "left" : "right"}` });
+    const row = (cell, texts) => html("tr", {}, texts.map((text, i) => html(cell, side(i), text)));
+    return html("div", { class: "listing" }, html("table", {}, html("caption", {}, title),
+      html("thead", {}, row("th", header)), html("tbody", {}, rows.map((one) => row("td", one)))));
+  }
+
+  function showChosen() {
+    const design = designs[state.chosen];
+    const title = `Design ${state.chosen}${design.knee ? ", the knee" : ""}`;
+    byId("plan").replaceChildren(drawPlan(design));
+    byId("chosen").replaceChildren(
+      html("h3", {}, title), html("div", { class: "row" }, design.listings.map(table)));
+  }
+
+  drawChart();
+  showChosen();
+})();
