@@ -9,7 +9,8 @@ import numpy as np
 from wecopt.waves import Complexes, Floats, Integers
 
 from ._fourier import Array, analyse, folding, synthesise
-from ._programme import Instances, Programme, adjoint, dot, real_form
+from ._plant import adjoint
+from ._programme import Instances, Programme, dot, real_form
 
 _LANES = 16
 _FIRST_PENALTY = 2.0  # times the norm of the slope

@@ -64,7 +64,7 @@ def _out_of_reach(rows: Floats, offset: Floats) -> bool:
         h_l=-ones,
         h_u=ones,
         x_u=np.where(last, 2, np.inf),
-        accuracy=1e-6,
+        accuracy=1e-5,
     )
     return result is not None and result[0][-1] < 1
 

@@ -8,10 +8,11 @@ from wecopt.waves import Complexes, Floats, Integers
 
 from ._admm import Effort, Outcome, Status, admm
 from ._interior import affordable, interior_point
-from ._programme import Instances, Limits, Plant, Programme, adjoint, hermitian
+from ._plant import Plant, adjoint, own_damping
+from ._programme import Instances, Limits, Programme
 
-_SAMPLES_AT_ONCE = 4_000_000  # bounds the memory that a large climate takes
-_NEGLIGIBLE_DAMPING = 1e-9  # as a share of the largest at the same frequency
+_SAMPLES_AT_ONCE = 2_000_000  # bounds the memory that a large climate takes
+_NEGLIGIBLE_DAMPING = 1e-9  # as a share of each dof's own
 
 
 class Optimum(NamedTuple):
@@ -57,29 +58,59 @@ def optimise(
     points: int,
     effort: Effort,
     families: Integers | None = None,
+    flow: Complexes | float = 0.0,
 ) -> Optimum:
-    """The control for each excitation, (n_problem, n_harmonic, n_dof).
+    """The control for each excitation and flow (see `Plant`), (n_problem, n_harmonic, n_dof).
 
     Problems with the same number in `families` stand or fall together: once one is infeasible,
     no slow solve is spent on the others, and they count as infeasible too.
     """
-    columns = np.moveaxis(excitation, 0, -1)
-    if np.isinf(limits).all():
-        return _unlimited(plant, np.ascontiguousarray(columns))
-    programme, whole = Programme(plant, limits, points), Optimum.zeros(excitation.shape)
+    whole = Optimum.zeros(excitation.shape)
+    programme = None if np.isinf(limits).all() else Programme(plant, limits, points)
     families = np.arange(len(excitation)) if families is None else families
-    step = max(1, _SAMPLES_AT_ONCE // (points * len(programme.bounds)))
+    flows = np.broadcast_to(flow, excitation.shape)
+    step = max(1, _SAMPLES_AT_ONCE // (points * excitation.shape[-1]))
     for start in range(0, len(excitation), step):
         part = slice(start, start + step)
-        forces = np.ascontiguousarray(columns[..., part])
-        instances = programme.instances(forces)
-        outcome = admm(programme, instances, effort, families[part])
-        if effort.fallback:
-            _settle(programme, instances, outcome, effort.tolerance, families[part])
-        answers = _restate(programme, forces, instances, outcome)
+        loads = _Loads(np.moveaxis(excitation[part], 0, -1).copy(), np.moveaxis(flows[part], 0, -1))
+        if programme is None:
+            answers = _unlimited(plant, loads)
+        else:
+            answers = _limited(programme, loads, effort, families[part])
         for field, values in zip(whole, answers, strict=True):
             field[part] = values
+    for signal in (whole.velocity, whole.force, whole.sensitivity, whole.worth, whole.gap):
+        signal[whole.status == Status.INFEASIBLE] = 0
     return whole
+
+
+class _Loads(NamedTuple):
+    """Both are (n_harmonic, n_dof, n_problem)."""
+
+    excitation: Complexes
+    flow: Complexes
+
+
+def _unlimited(plant: Plant, loads: _Loads) -> Optimum:
+    """V = B⁺F / 2 (Evans 1980, Falnes 1980), leaving out the motions that radiate no waves."""
+    size = np.sqrt(own_damping(plant.impedance))[..., None]
+    values, vectors = np.linalg.eigh(plant.curvature / (size * size.mT))
+    kept, vectors = values > _NEGLIGIBLE_DAMPING, vectors / size
+    inverse = (vectors * (kept / np.where(kept, values, 1))[:, None]) @ adjoint(vectors)
+    velocity, force = plant.moving(loads.excitation, inverse @ plant.slope(*loads))
+    return _optimum(plant, loads, velocity, force, prices=(0 * velocity, 0 * force))
+
+
+def _limited(programme: Programme, loads: _Loads, effort: Effort, families: Integers) -> Optimum:
+    plant, instances = programme.plant, programme.instances(*loads)
+    outcome = admm(programme, instances, effort, families)
+    if effort.fallback:
+        _settle(programme, instances, outcome, effort.tolerance, families)
+    speed = programme.speed @ (outcome.modes + instances.centre)
+    velocity, force = plant.moving(loads.excitation, speed)
+    best = _optimum(plant, loads, velocity, force, programme.prices(outcome.multipliers))
+    worth = programme.worth(outcome.multipliers, velocity, force)
+    return best._replace(worth=worth, gap=outcome.gap, status=outcome.status)
 
 
 def _settle(
@@ -100,33 +131,15 @@ def _settle(
                     field[..., index] = values[..., 0]  # type: ignore[index]
 
 
-def _restate(
-    programme: Programme, excitation: Complexes, instances: Instances, outcome: Outcome
+def _optimum(
+    plant: Plant,
+    loads: _Loads,
+    velocity: Complexes,
+    force: Complexes,
+    prices: tuple[Complexes, Complexes],
 ) -> Optimum:
-    """From modes and multipliers to physical signals."""
-    plant = programme.plant
-    velocity, force = plant.moving(excitation, programme.speed @ (outcome.modes + instances.centre))
-    of_velocity, of_force = programme.prices(outcome.multipliers)
-    sensitivity = plant.sensitivity(-of_velocity, velocity / 2 - of_force)
-    signals = [np.moveaxis(signal, -1, 0) for signal in (velocity, force, sensitivity)]
-    worth = programme.worth(outcome.multipliers, velocity, force)
-    for values in (*signals, worth, outcome.gap):
-        values[outcome.status == Status.INFEASIBLE] = 0
-    return Optimum(signals[0], signals[1], signals[2], worth, outcome.gap, outcome.status)
-
-
-def _unlimited(plant: Plant, excitation: Complexes) -> Optimum:
-    """V = B⁺F / 2 (Evans 1980, Falnes 1980), leaving out the motions that radiate no waves."""
-    damping = hermitian(plant.impedance)
-    size = np.sqrt(np.abs(np.einsum("kii->ki", plant.impedance)).mean(axis=0))[:, None]
-    values, vectors = np.linalg.eigh(damping / (size * size.T))
-    kept = values > _NEGLIGIBLE_DAMPING * np.maximum(values[:, -1:], 1e-200)
-    vectors = vectors / size
-    inverse = (vectors * (kept / np.where(kept, values, 1))[:, None]) @ adjoint(vectors)
-    speed = inverse @ plant.locked(excitation)[1][:, plant.driven] / 2
-    velocity, force = plant.moving(excitation, speed)
-    sensitivity = plant.sensitivity(np.zeros_like(velocity), velocity / 2)
+    by_velocity = -prices[0] - plant.restraint * (velocity - loads.flow)
+    sensitivity = plant.sensitivity(by_velocity, by_force=velocity / 2 - prices[1])
     velocity, force, sensitivity = (np.moveaxis(a, -1, 0) for a in (velocity, force, sensitivity))
-    return Optimum.zeros(force.shape)._replace(
-        velocity=velocity, force=force, sensitivity=sensitivity
-    )
+    blank = Optimum.zeros(force.shape)
+    return blank._replace(velocity=velocity, force=force, sensitivity=sensitivity)

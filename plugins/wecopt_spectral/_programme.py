@@ -1,14 +1,12 @@
-"""The energy-maximising control problem, brought to a form in which it is cheap to solve.
-
-At each harmonic Z V = F - U, for velocity V, excitation F and PTO force U. The mean power is
-½ Re Σ UᴴV (Peña-Sanchez et al. 2024, with the sign of their equations 9 to 15 reversed).
-"""
+"""The control problem, brought to a form in which it is cheap to solve."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from wecopt.waves import Complexes, Floats, Integers
+
+from ._plant import Plant, adjoint
 
 _FORCE_WEIGHT = np.sqrt(0.5)  # speeds ADMM up, and leaves the optimum alone
 
@@ -19,58 +17,6 @@ class Limits(NamedTuple):
     motion: Floats
     velocity: Floats
     force: Floats
-
-
-class Plant:
-    """Coupled bodies as their PTOs feel them: the dofs without a PTO are eliminated.
-
-    Attributes
-    ----------
-    omega, harmonics : (n_harmonic,)
-        Frequencies [rad/s], and which multiples of the fundamental they are.
-    driven, free
-        The indices of the dofs with a PTO, and of those without.
-    impedance : (n_harmonic, n_driven, n_driven)
-        Force over velocity. Negative damping, which is numerical error, is removed.
-    following : (n_harmonic, n_dof, n_driven)
-        The velocity of every dof per unit velocity of the driven ones.
-    """
-
-    def __init__(
-        self, impedance: Complexes, omega: Floats, harmonics: Integers, has_pto: np.ndarray
-    ) -> None:
-        self.omega, self.harmonics = omega, harmonics
-        self.driven, self.free = np.flatnonzero(has_pto), np.flatnonzero(~has_pto)
-        impedance = _passive(impedance)
-        of_driven, of_free = impedance[:, self.driven], impedance[:, self.free]
-        self._mobility = np.linalg.inv(of_free[..., self.free])
-        self._coupling = of_driven[..., self.free]
-        self.following = np.zeros((*impedance.shape[:2], len(self.driven)), complex)
-        self.following[:, self.driven] = np.eye(len(self.driven))
-        self.following[:, self.free] = -self._mobility @ of_free[..., self.driven]
-        self.impedance = of_driven @ self.following
-
-    def locked(self, excitation: Complexes) -> tuple[Complexes, Complexes]:
-        """Velocity and PTO force while the PTOs stand still. All are (n_harmonic, n_dof, n)."""
-        velocity, force = np.zeros_like(excitation), excitation.copy()
-        if len(self.free):
-            velocity[:, self.free] = self._mobility @ excitation[:, self.free]
-            force[:, self.driven] -= self._coupling @ velocity[:, self.free]
-            force[:, self.free] = 0
-        return velocity, force
-
-    def moving(self, excitation: Complexes, speed: Complexes) -> tuple[Complexes, Complexes]:
-        """Velocity and PTO force when the driven dofs have the velocity `speed`."""
-        velocity, force = self.locked(excitation)
-        force[:, self.driven] -= self.impedance @ speed
-        return velocity + self.following @ speed, force
-
-    def sensitivity(self, by_velocity: Complexes, by_force: Complexes) -> Complexes:
-        """The adjoint of `locked`: from gradients by its results to one by the excitation."""
-        result = by_force.copy()
-        through = by_velocity[:, self.free] - adjoint(self._coupling) @ by_force[:, self.driven]
-        result[:, self.free] = adjoint(self._mobility) @ through
-        return result
 
 
 class Instances(NamedTuple):
@@ -122,16 +68,15 @@ class Programme:
         force[:, plant.driven] = -plant.impedance
         orthonormal, triangle = np.linalg.qr(self._signals(plant.following, force))
         whiten = np.linalg.inv(triangle)
-        curvature, turn = np.linalg.eigh(adjoint(whiten) @ hermitian(plant.impedance) @ whiten)
+        curvature, turn = np.linalg.eigh(adjoint(whiten) @ plant.curvature @ whiten)
         self.curvature = np.maximum(curvature, 0)
         self.basis, self.speed = orthonormal @ turn, whiten @ turn
 
-    def instances(self, excitation: Complexes) -> Instances:
-        """The problems that excitations of shape (n_harmonic, n_dof, n_problem) pose."""
-        velocity, force = self.plant.locked(excitation)
-        signals = self._signals(velocity, force)
+    def instances(self, excitation: Complexes, flow: Complexes) -> Instances:
+        """The problems that forces and flows of shape (n_harmonic, n_dof, n_problem) pose."""
+        signals = self._signals(*self.plant.locked(excitation))
         centre = -adjoint(self.basis) @ signals
-        slope = adjoint(self.speed) / 2 @ force[:, self.plant.driven]
+        slope = adjoint(self.speed) @ self.plant.slope(excitation, flow)
         bend = self.curvature[..., None] * centre
         constant = dot(slope - bend / 2, centre)
         return Instances(constant, slope - bend, centre, signals + self.basis @ centre)
@@ -158,16 +103,6 @@ class Programme:
         return self._scale * np.concatenate(stacked, axis=1)
 
 
-def adjoint(matrices: Complexes) -> Complexes:
-    """The conjugate transpose of each matrix."""
-    return matrices.conj().swapaxes(-1, -2)
-
-
-def hermitian(matrices: Complexes) -> Complexes:
-    """The Hermitian part of each matrix. That of an impedance is its damping."""
-    return (matrices + adjoint(matrices)) / 2
-
-
 def real_form(matrices: Complexes) -> Floats:
     """The matrices that act in the same way on real parts stacked above imaginary parts."""
     return np.block([[matrices.real, -matrices.imag], [matrices.imag, matrices.real]])
@@ -176,11 +111,3 @@ def real_form(matrices: Complexes) -> Floats:
 def dot(first: Complexes, second: Complexes) -> Floats:
     """Re Σ first* second over all axes but the last."""
     return np.einsum("kin,kin->n", first.conj(), second).real
-
-
-def _passive(impedance: Complexes) -> Complexes:
-    """Without negative damping, from which a controller would draw power that is not there."""
-    size = np.sqrt(np.abs(np.einsum("kii->ki", impedance)).mean(axis=0))
-    scale = np.outer(size, size)  # so that rotations and translations weigh alike
-    values, vectors = np.linalg.eigh(hermitian(impedance) / scale)
-    return impedance - scale * ((vectors * np.minimum(values, 0)[:, None]) @ adjoint(vectors))

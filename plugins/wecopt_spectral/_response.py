@@ -10,8 +10,9 @@ from wecopt.waves import Floats
 
 from . import _messages as messages
 from ._admm import Effort, Status
+from ._drag import drag_loss, solve_farm
 from ._programme import Limits
-from ._records import Settings, Solved, by_direction, position_gradient, solve_records
+from ._records import Settings, Solved, by_direction, position_gradient
 from ._series import TimeSeries
 from ._waves import Records
 
@@ -36,6 +37,11 @@ class SpectralResponse(Response):
     @property
     def state_motion(self) -> Floats:
         return self.peak("motion")
+
+    @cached_property
+    def drag_loss(self) -> float:
+        by_state = self._by_record(drag_loss).mean(axis=1) * ~self.shut_down
+        return float(self.waves.probability @ by_state)
 
     @cached_property
     def shut_down(self) -> np.ndarray:
@@ -63,7 +69,7 @@ class SpectralResponse(Response):
         self, state: int = 0, realisation: int = 0, points: int | None = None
     ) -> TimeSeries:
         """Motion, force and power over one record of a sea state, at `points` instants."""
-        for records, plant, best in self._solved:
+        for records, _, plant, best in self._solved:
             wanted = (records.states == state) & (records.realisations == realisation)
             if not wanted.any():
                 continue
@@ -105,6 +111,7 @@ class SpectralResponse(Response):
         """
         shape = self.hydrodynamics.excitation.shape
         raos: list[Rao] = []
+        members: list[list[int]] = []
         for solved in self._solved:
             records, motion = solved.records, solved.signal("motion")
             motion[self.shut_down[records.states]] = 0
@@ -114,9 +121,11 @@ class SpectralResponse(Response):
                 cells = records.nodes[lit], records.directions[i, lit]
                 if not raos or raos[-1].weights[cells].any():
                     raos.append(Rao(np.zeros(shape[:2]), np.zeros(shape, complex)))
+                    members.append([])
+                members[-1].append(records.states[i])
                 raos[-1].weights[cells] = shares[i] * np.abs(wave[lit]) ** 2
                 raos[-1].amplitudes[cells] = motion[i, lit] / wave[lit, None]
-        return raos
+        return [rao._replace(states=np.unique(own)) for rao, own in zip(raos, members, strict=True)]
 
     def pullback(self, seeds: Seeds, positions: bool) -> dict[str, Floats]:
         """From the multipliers, which give the derivatives of each sea state's whole power.
@@ -124,7 +133,7 @@ class SpectralResponse(Response):
         The entry "log_limits" is the derivative by the logarithm of each limit, (3, n_dof).
         """
         by_power = self.state_seeds(seeds)[0]
-        if set(seeds) - {"power", "device_power"} or np.ptp(by_power, axis=1).any():
+        if set(seeds) - {"power", "device_power", "absorbed"} or np.ptp(by_power, axis=1).any():
             raise UnsupportedError(
                 "The controller 'spectral' has derivatives of the farm's whole power only, and "
                 "not where a rating caps some of its devices."
@@ -140,14 +149,14 @@ class SpectralResponse(Response):
 
     @cached_property
     def _solved(self) -> list[Solved]:
-        return solve_records(self.hydrodynamics, self._records, self._settings)
+        return solve_farm(self.hydrodynamics, self.waves, self._records, self._settings)
 
     @cached_property
     def _polished(self) -> list[Solved]:
         if self._settings.effort.tolerance <= _FOR_GRADIENTS.tolerance:
             return self._solved
         settings = self._settings._replace(effort=_FOR_GRADIENTS)
-        return solve_records(self.hydrodynamics, self._records, settings)
+        return solve_farm(self.hydrodynamics, self.waves, self._records, settings)
 
     @cached_property
     def _power(self) -> Floats:

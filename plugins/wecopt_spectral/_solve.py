@@ -12,7 +12,8 @@ from wecopt.waves import Complexes, Floats, Integers
 from ._admm import Effort, Status
 from ._fourier import peaks
 from ._optimum import optimise
-from ._programme import Limits, Plant
+from ._plant import Plant
+from ._programme import Limits
 from ._series import TimeSeries
 
 POINTS_PER_PERIOD = 8

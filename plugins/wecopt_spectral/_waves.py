@@ -70,6 +70,10 @@ class Records(NamedTuple):
     directions: Integers
     amplitudes: Complexes
 
+    def feel(self, transfer: Complexes) -> Complexes:
+        """(n_omega, n_direction, n) values per unit wave, as (n_record, n_harmonic, n) ones."""
+        return transfer[self.nodes, self.directions] * self.amplitudes[..., None]
+
     def split(self, keys: Integers) -> list["Records"]:
         """Gathered by equal rows of `keys`, which has one row for each record."""
         labels = np.unique(keys, axis=0, return_inverse=True)[1].ravel()
