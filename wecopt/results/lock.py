@@ -1,5 +1,7 @@
 """One writer for each run folder."""
 
+import errno
+import os
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
@@ -16,7 +18,7 @@ def claimed(folder: Path) -> Iterator[None]:
 
     The lock is the operating system's, taken through SQLite, so it ends with its process.
     """
-    path = folder / _NAME
+    path, new = folder / _NAME, not os.path.lexists(folder)
     try:
         folder.mkdir(parents=True, exist_ok=True)
         connection = _lock(path)
@@ -40,12 +42,16 @@ def claimed(folder: Path) -> Iterator[None]:
         finally:
             with suppress(OSError):
                 path.unlink()
+                if new:  # if nothing came of it; one that holds anything stays
+                    folder.rmdir()
 
 
 def _lock(path: Path) -> sqlite3.Connection | None:
     """A connection that holds the lock, or None if another does."""
     if not path.exists():
         path.touch()
+    if not os.access(path, os.W_OK):  # SQLite would open it for reading, and lock nothing
+        raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
     inode = path.stat().st_ino
     connection = sqlite3.connect(path, isolation_level=None, timeout=0.2)
     try:

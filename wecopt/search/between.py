@@ -14,17 +14,17 @@ from wecopt.problem.trials import Outcome
 from wecopt.results.run import Run
 from wecopt.waves import Floats
 
-from .answer import conclude
 from .auto import Auto
 from .base import Proposals
 from .executors import executor
 from .loop import Loop, Replay
 from .neighbours import carried, offered
-from .plan import Plan, leading, refined, spent, tried
+from .plan import leading, refined, spent, tried
 from .recast import holding
 from .settings import Settings
 from .sharing import adapts
 from .task import Task
+from .verdict import judge
 
 _NEAREST = 4
 
@@ -38,6 +38,8 @@ def design_at(
             f"design_at: got {condition!r}. Expected a case's name, or values by path such as "
             "{'seas.hs': 1.5}."
         )
+    if isinstance(condition, Mapping) and set(condition) == {"name"}:
+        condition = str(condition["name"])
     budget = Settings(evaluations=evaluations).evaluations or 1
     for case in run.conditions:
         if case.best and _is(case.condition, condition):
@@ -49,11 +51,10 @@ def design_at(
     with executor(scorer) as pool:
         loop = Loop(pool, lambda _, outcome: outcomes.append(outcome), ())
         loop.drive(_refinement(task, points, settings), Replay())
-        answer = conclude(Plan(scorer, Settings(), [()]), outcomes, pool)
-    found = None if answer["best"] is None else answer["front"][answer["best"]]
-    if found is None or any(scorer.goal.breaches(found["metrics"])):
-        raise RunError(f"design_at({condition!r}): {' '.join(answer['warnings'])}")
-    return found["design"]
+        front, best, warnings = judge(outcomes, scorer.goal, pool.report)
+    if best is None or not front[best].fine.feasible:
+        raise RunError(f"design_at({condition!r}): {' '.join(warnings)}")
+    return dict(front[best].snapshot.design)
 
 
 def _is(known: Mapping[str, Any], wanted: str | Mapping[str, Any]) -> bool:

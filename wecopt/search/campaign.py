@@ -114,7 +114,8 @@ class Campaign:
             yield f"The run was resumed with other versions: {', '.join(changed)}."
         if diverged:
             yield (
-                f"On resuming, the search diverged from the {spent(self._journal.outcomes):,} stored "
-                "evaluations, as it may with another budget, machine or version of a library. It "
-                "continued from the best stored designs, so the seed alone will not repeat it."
+                "On resuming, the search diverged from the stored evaluations, as it may with "
+                "another budget, machine or version of a library. It continued from the best "
+                f"designs of those {spent(self._journal.outcomes):,}, so its seed alone will not "
+                "repeat it."
             )

@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any, Protocol
 
 from wecopt.errors import InputError, RunError
+from wecopt.problem.scorer import Scorer
 from wecopt.problem.trials import Trial
 
 from . import workers
@@ -53,7 +54,7 @@ class Crew(Protocol):
 
 
 class LocalCrew:
-    """Processes on this machine. They start with the first job."""
+    """Processes on this machine."""
 
     job_seconds, attempts = 0.02, 2
 
@@ -61,6 +62,8 @@ class LocalCrew:
         self.size = size
         self._parcel = parcel
         self._pool: Any = None
+        for _ in range(size):  # they get ready while the search does
+            self.submit(Scorer.score, [])
 
     def submit(self, method: Method, trials: Sequence[Trial]) -> Future[Any]:
         import loky

@@ -1,5 +1,6 @@
 """What a run records about itself before it starts, and how two such records differ."""
 
+import functools
 import hashlib
 import json
 import os
@@ -28,15 +29,13 @@ def opening_facts(
     scorer: Scorer, search: Search, settings: Settings, starts: list[list[Any]]
 ) -> dict[str, Any]:
     """The resolved study, versions and seed, and what it takes to read the evaluations."""
-    plugins = {point.dist.name for point in metadata.entry_points(group="wecopt") if point.dist}
     goal = scorer.goal
     study = describe(scorer.problem) | {"search": _search_table(search, settings, starts)}
     study = json.loads(_ADDRESS.sub("", json.dumps(study)))
     return {
         "study": study,
         "seed": settings.seed,
-        "versions": {"python": platform.python_version()}
-        | {name: metadata.version(name) for name in sorted({*_PACKAGES, *plugins})},
+        "versions": dict(_versions()),
         "files": {path: digest for path, value in leaves(study) if (digest := _digest(value))},
         "objectives": [
             [name, "minimise" if sign > 0 else "maximise"] for name, sign in goal.objectives
@@ -67,6 +66,13 @@ def differences(stored: Mapping[str, Any], given: Mapping[str, Any]) -> Iterator
         elif path != "search.evaluations" and was.get(path) != now.get(path):
             before, after = (repr(t[path]) if path in t else "not given" for t in (was, now))
             yield f"{path} was {before} and is now {after}"
+
+
+@functools.cache
+def _versions() -> dict[str, str]:
+    plugins = {point.dist.name for point in metadata.entry_points(group="wecopt") if point.dist}
+    packages = {name: metadata.version(name) for name in sorted({*_PACKAGES, *plugins})}
+    return {"python": platform.python_version()} | packages
 
 
 def _search_table(search: Search, settings: Settings, starts: list[list[Any]]) -> dict[str, Any]:

@@ -2,19 +2,20 @@
 
 import os
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from wecopt.errors import InputError
+from wecopt.errors import InputError, RunError
 from wecopt.problem.trials import Outcome, Trial
 from wecopt.results import store
 from wecopt.results.lock import claimed
+from wecopt.results.outputs import OUTPUTS, write_outputs
+from wecopt.results.run import Run
+from wecopt.results.scenery import extra_facts
 
 from .facts import differences
-
-_DERIVED: tuple[str, ...] = ()
 
 
 class Journal:
@@ -50,8 +51,9 @@ class Journal:
             self._store = self._stack.enter_context(store.Store(self.folder))
         elif self.folder:
             if (self.folder / store.FILE_NAME).exists():
-                for path in (path for name in _DERIVED for path in self.folder.glob(name)):
-                    path.unlink()
+                for path in [path for name in OUTPUTS for path in self.folder.glob(name)]:
+                    with suppress(OSError):
+                        path.unlink()
             self._store = self._stack.enter_context(store.Store.create(self.folder, facts))
         self.facts = self.facts or facts
 
@@ -68,6 +70,22 @@ class Journal:
             self._store.append(digest, outcome)
         self.digests.append(digest)
         self.outcomes.append(outcome)
+
+    def publish(self, run: Run) -> None:
+        """Write the tables, plots and report of this `run`. A failure becomes a warning of it."""
+        if not self.folder:
+            return
+        try:
+            if not self.facts.get("scenery"):
+                self.put(**extra_facts(run))
+            write_outputs(run)
+        except (Exception, KeyboardInterrupt) as error:
+            reason = str(error) if isinstance(error, RunError) else f"It stopped with {error!r}."
+            self.facts["notices"] = [
+                *self.facts.get("notices", ()),
+                f"The run is stored, but not all its tables and plots. {reason} To try again: "
+                f"wecopt report {self.folder}",
+            ]
 
     def catch_up(self) -> None:
         """Agree with the store again, after an interruption that may have come mid-way."""

@@ -5,6 +5,7 @@ import secrets
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from wecopt.errors import InputError
 from wecopt.model.component import FieldError
 from wecopt.problem.problem import Problem
 from wecopt.problem.scorer import Scorer
@@ -16,7 +17,7 @@ from .executors import executor
 from .facts import opening_facts, stored_settings
 from .journal import journal
 from .result import Result
-from .settings import Settings as Settings
+from .settings import Settings
 from .starts import Start, starting_designs
 
 
@@ -61,7 +62,10 @@ def optimise(
     progress
         Whether to draw a progress bar. By default, only on a terminal.
     """
-    arguments, scorer = locals(), Scorer(problem)
+    arguments = locals()
+    if not isinstance(problem, Problem):
+        raise InputError(f"optimise: got {problem!r}. Expected a Problem.")
+    scorer = Scorer(problem)
     try:
         settings = Settings(**{name: arguments[name] for name in Settings.model_fields})
     except FieldError as error:
@@ -77,11 +81,14 @@ def optimise(
         facts = opening_facts(scorer, method, settings, starts)
         record.admit(facts)
         campaign = Campaign(plan, method, record, facts)
-        if not campaign.done:
-            with executor(scorer, settings.workers, settings.scheduler) as pool:
-                record.begin(facts)
+        where = () if campaign.done else (settings.workers, settings.scheduler)
+        with executor(scorer, *where) as pool:
+            record.begin(facts)
+            if not campaign.done:
                 campaign.run(pool, progress)
-        return Result(record.facts, record.outcomes, record.folder, problem)
+        result = Result(record.facts, record.outcomes, record.folder, problem)
+        record.publish(result)
+    return result
 
 
 def _completed(settings: Settings, stored: Mapping[str, Any]) -> Settings:

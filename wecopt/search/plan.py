@@ -113,10 +113,12 @@ def searched(task: Task, search: Search) -> Course:
 
 def refined(task: Task, search: Search) -> Course:
     """A short search near the task's starts: by gradients, if that is what `search` would use."""
-    by_gradients = isinstance(search, Auto | GradientSearch) and task.continuous.any()
-    if by_gradients and task.smooth and task.starts and task.budget > 0:
-        return (yield from limited(polish(task), task.budget))
-    return (yield from searched(task, search))
+    seen: list[Outcome] = []
+    if isinstance(search, Auto | GradientSearch) and task.continuous.any() and task.smooth:
+        seen = yield from limited(polish(task), task.budget if task.starts else 0)
+    if any(outcome.gradients is not None for outcome in seen):
+        return seen
+    return seen + (yield from searched(task.changed(budget=task.budget - spent(seen)), search))
 
 
 def tried(points: Sequence[Floats], budget: int) -> Course:
@@ -126,8 +128,13 @@ def tried(points: Sequence[Floats], budget: int) -> Course:
 
 
 def leading(outcomes: Sequence[Outcome], most: int = 100) -> list[Outcome]:
-    """The best outcome or, with several objectives, up to `most` of the front."""
-    return contenders(outcomes, most if outcomes and len(outcomes[0].losses) > 1 else 1)
+    """The best outcome or, with several objectives, up to `most` of the front.
+
+    Once a search has had to descend at finer resolution, its coarser outcomes flatter.
+    """
+    level = max((o.level for o in outcomes if o.gradients is not None and o.feasible), default=0)
+    trusted = [outcome for outcome in outcomes if outcome.level >= level]
+    return contenders(trusted, most if trusted and len(trusted[0].losses) > 1 else 1)
 
 
 def spent(outcomes: Sequence[Outcome]) -> int:

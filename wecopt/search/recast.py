@@ -83,19 +83,22 @@ class Recast(Task):
         self._charts, self._aggregate = charts, aggregate
         self.variables, self.starts = variables, ()
         self.size = sum(variable.size for variable in variables)
-        own = [v for v in variables if self.points and v.path == self.points.path]
-        self.points = own[0] if len(own) == 1 else None
+        layouts = [v for v in variables if self.points and v.path == self.points.path]
+        # Free positions that all conditions share are repaired here, once, and never by a worker.
+        self._repaired_here = self.points is not None and len(layouts) < 2
+        self.points = layouts[0] if len(layouts) == 1 else None
+        self._twins = _twins(variables, self._chart)
 
     @property
     def direction(self) -> float:  # type: ignore[override]
         return self._home.direction
 
     def written(self) -> Floats:
-        return self.gather([self._home.written()], at_home=True)
+        return self._from_home(self._home.written())
 
     def sample(self, count: int) -> Floats:
         points = self._home.changed(rng=self.rng).sample(count)
-        return np.reshape([self.gather([y], at_home=True) for y in points], (count, self.size))
+        return np.reshape([self._from_home(y) for y in points], (count, self.size))
 
     def repair(self, x: Floats) -> Floats:
         x = np.clip(x, 0.0, 1.0)
@@ -109,22 +112,12 @@ class Recast(Task):
     def farm(self, x: Floats) -> Farm:
         return self._home.farm(self._chart.forward(x))
 
-    def gather(self, points: Sequence[Floats], at_home: bool = False) -> Floats:
-        """The point that stands for `points`, one in each chart; or for one of `home`, in all."""
+    def gather(self, points: Sequence[Floats]) -> Floats:
+        """The point that stands for `points`, one in each chart."""
         x = np.full(self.size, 0.5)
-        if at_home:
-            x = self._chart.back(points[0], x)
-            first = {v.path: x[v.indices].copy() for v in self._homely()}
-            for variable in self.variables:
-                x[variable.indices] = np.resize(first.get(variable.path, 0.5), variable.size)
-            return x
         for chart, y in zip(self._charts.values(), points, strict=True):
             x = chart.back(y, x)
         return x
-
-    def _homely(self) -> list[Variable]:
-        read = set(self._chart.index[self._chart.scale != 0].tolist())
-        return [variable for variable in self.variables if variable.indices.start in read]
 
     def scatter(self, x: Floats) -> list[Floats]:
         """The point of each chart."""
@@ -133,24 +126,16 @@ class Recast(Task):
     def split(self, trial: Trial, margins: Sequence[int] = ()) -> list[Trial]:
         """The trial in each condition, given how many `margins` each has."""
         x = self.repair(trial.x) if trial.repair else np.clip(trial.x, 0.0, 1.0)
-        shifts: Sequence[Floats | float] = [trial.shifts] * len(self._charts)
-        if np.ndim(trial.shifts) and self._aggregate:
-            fits = margins and np.size(trial.shifts) == sum(margins)
-            shifts = (
-                np.split(trial.shifts, np.cumsum(margins)[:-1]) if fits else [0.0] * len(shifts)
-            )
-        joint = self._aggregate is not None
-        repair = trial.repair and self.points is None and len(self.variables) and self._repairs
+        shifts: Sequence[Floats | float] = [0.0] * len(self._charts)
+        if np.ndim(trial.shifts) == 0:
+            shifts = [trial.shifts] * len(self._charts)
+        elif margins and np.size(trial.shifts) == sum(margins):
+            shifts = np.split(trial.shifts, np.cumsum(margins)[:-1])
+        joint, repair = self._aggregate is not None, trial.repair and not self._repaired_here
         return [
-            replace(trial, x=y, repair=bool(repair), shifts=own, condition=index, joint=joint)
+            replace(trial, x=y, repair=repair, shifts=own, condition=index, joint=joint)
             for index, y, own in zip(self._charts, self.scatter(x), shifts, strict=True)
         ]
-
-    @property
-    def _repairs(self) -> bool:
-        """Whether each condition has free positions of its own."""
-        points = self._home.points
-        return points is not None and any(v.path == points.path for v in self.variables)
 
     def join(self, outcomes: Sequence[Outcome], softness: Floats | None = None) -> Outcome:
         """The outcome of a design, from those in its conditions. It counts as their mean."""
@@ -202,6 +187,9 @@ class Recast(Task):
         finally:
             proposals.close()
 
+    def _from_home(self, y: Floats) -> Floats:
+        return self._chart.back(y, np.full(self.size, 0.5))[self._twins]
+
 
 def holding(task: Task, condition: int, x: Floats, free: Sequence[Variable]) -> Recast:
     """`task` with only the `free` variables, and the others as they are at `x`."""
@@ -216,6 +204,15 @@ def packed(variables: Sequence[Variable]) -> list[Variable]:
     """The variables side by side in a cube of their own."""
     ends = np.cumsum([0, *(variable.size for variable in variables)]).tolist()
     return [replace(v, indices=slice(*ends[i : i + 2])) for i, v in enumerate(variables)]
+
+
+def _twins(variables: Sequence[Variable], chart: Chart) -> Integers:
+    """For each coordinate, that of the same path which `chart` reads."""
+    own = [np.arange(variable.indices.start, variable.indices.stop) for variable in variables]
+    pairs, read = list(zip(variables, own, strict=True)), chart.index[chart.scale != 0]
+    known = {variable.path: indices for variable, indices in pairs if indices[0] in read}
+    twins = [np.resize(known.get(v.path, indices), v.size) for v, indices in pairs]
+    return np.concatenate([np.zeros(0, dtype=int), *twins])
 
 
 def _ends(source: Variable, target: Variable) -> tuple[Floats, Floats]:

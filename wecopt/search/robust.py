@@ -29,6 +29,7 @@ from .verdict import Finding, Report, Verdict
 
 _SEEDING = {"mean": 0.2, "worst": 0.3}  # shares of the budget
 _RETUNING = 0.1
+_STEPS = 30  # that retuning one condition takes at least
 _WORTH_SEEDING = 10  # designs that the budget must run to, for each condition
 _ROUNDS = 3
 
@@ -54,7 +55,6 @@ class RobustPlan(Plan):
         if search.needs(task):
             return task.relay(course(task, search, self.settings.polish))
         each = EachPlan(self.scorer, self.settings, starts)
-        each.notes = self.notes
         return _Hedge(each, task, search, budget).run()
 
     def leaders(self, outcomes: Sequence[Outcome]) -> Starts:
@@ -144,8 +144,8 @@ class _Hedge:
         yield from self._jointly(tried(self._task.starts, self._left // self._count))
         if self._count > 1 and self._left >= _WORTH_SEEDING * self._count**2:
             yield from self._seed(int(_SEEDING[self._settings.mode] * self._left))
-        retunes = single and self._settings.adapt and self._left >= 30 * self._count
-        kept = int(_RETUNING * self._left) if retunes else 0
+        kept = int(max(_RETUNING * self._left, min(_STEPS * self._count, self._left / 4)))
+        kept = kept if single and self._settings.adapt and kept >= 3 * self._count else 0
         for rounds in range(_ROUNDS, 1, -1) if single and self._settings.mode == "worst" else ():
             if not self._is_bound_by_one():
                 break
@@ -153,7 +153,7 @@ class _Hedge:
         starts = [outcome.x for outcome in self._best]
         task = self._task.changed(budget=(self._left - kept) // self._count, starts=starts)
         yield from self._jointly(course(task, self._search, self._settings.polish))
-        if retunes and self._best:
+        if kept and self._best:
             yield from self._retune()
 
     def _seed(self, budget: int) -> Proposals:

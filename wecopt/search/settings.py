@@ -47,8 +47,8 @@ class Settings(Value):
             )
         if self.mode == "each" and (self.weights is not None or self.adapt):
             raise InputError(
-                f"search.{'adapt' if self.adapt else 'weights'}: this is for one design that serves "
-                "all the conditions. Set mode to 'mean' or 'worst', or leave it out."
+                f"search.{'adapt' if self.adapt else 'weights'}: this is for one design that "
+                "serves all the conditions. Set mode to 'mean' or 'worst', or leave it out."
             )
         if self.weights is None:
             return self

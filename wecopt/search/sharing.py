@@ -56,6 +56,8 @@ def _home(scorer: Scorer, tasks: Sequence[Task], strictest: int, adapt: Sequence
     task = tasks[strictest]
     if task.points is None or adapts(task.points.path, adapt):
         return task
+    from wecopt.model.region import Region
+
     sites = [case.parts.site for case in scorer.cases]
     if len({(site.area, site.exclude) for site in sites}) == 1:
         return task
@@ -63,8 +65,6 @@ def _home(scorer: Scorer, tasks: Sequence[Task], strictest: int, adapt: Sequence
     try:
         if not common.area:
             raise InputError("they have no water in common.")
-        from wecopt.model.region import Region
-
         site = sites[strictest].replace(area=Region(common).geometry, exclude=None)
         problem = scorer.cases[strictest].replace(site=site)
     except InputError as error:

@@ -20,15 +20,17 @@ from wecopt.waves import Floats
 Start: TypeAlias = Mapping[str, Any] | Snapshot | Evaluation | Run | str | os.PathLike[str]
 
 
-def starting_designs(given: Start | Sequence[Start] | None, scorer: Scorer, mode: str) -> Any:
+def starting_designs(
+    given: Start | Sequence[Start] | None, scorer: Scorer, mode: str
+) -> list[list[Design]]:
     """For each condition, a list of designs: those given, or the optima of the runs given."""
-    from .result import load_run
-
     count = len(scorer.cases)
     if given is None or isinstance(given, list | tuple):
         parts = [starting_designs(item, scorer, mode) for item in given or ()]
         return [[design for part in parts for design in part[index]] for index in range(count)]
     if isinstance(given, str | os.PathLike):
+        from .result import load_run  # which imports this module
+
         given = load_run(given)
     if isinstance(given, Run):
         return _from_run(given, scorer, mode)
@@ -46,7 +48,7 @@ def starting_designs(given: Start | Sequence[Start] | None, scorer: Scorer, mode
 
 
 def starting_points(designs: Sequence[Sequence[Design]], scorer: Scorer) -> list[list[Floats]]:
-    """Their points. A design is left out where it does not fit, and refused if that is everywhere."""
+    """Their points. A design is left out where it does not fit, and refused if it fits nowhere."""
     points: list[list[Floats]] = [[] for _ in designs]
     complaints: dict[str, InputError | None] = {}
     for own, space, kept in zip(designs, scorer.spaces, points, strict=True):

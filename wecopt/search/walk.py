@@ -131,7 +131,9 @@ class Walk:
         return gained
 
     def _task(self, index: int, budget: int, starts: Sequence[Floats]) -> Task:
-        return self._tasks[index].changed(budget=budget, starts=starts)
+        """Only the first search gives its notes. Those of later, shorter ones would confuse."""
+        task = self._tasks[index].changed(budget=budget, starts=starts)
+        return task.changed(notes=[]) if task.notes else task
 
 
 def _gains(now: list[Outcome], before: list[Outcome]) -> bool:

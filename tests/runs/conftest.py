@@ -1,0 +1,1 @@
+from runs.toys import unpublished  # noqa: F401
