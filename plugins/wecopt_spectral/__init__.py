@@ -3,6 +3,7 @@
 import wecopt
 
 from ._controller import Spectral
+from ._metrics import METRICS
 from ._response import SpectralResponse
 from ._series import TimeSeries
 from ._solve import ControlSolution, solve_control
@@ -13,3 +14,8 @@ __all__ = ["ControlSolution", "Spectral", "SpectralResponse", "TimeSeries", "sol
 @wecopt.hookimpl
 def wecopt_components() -> list[type[wecopt.Controller]]:
     return [Spectral]
+
+
+@wecopt.hookimpl
+def wecopt_metrics() -> list[wecopt.Metric]:
+    return METRICS

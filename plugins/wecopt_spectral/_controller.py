@@ -75,13 +75,12 @@ class Spectral(Controller):
         self._limits(farm)
 
     def refined(self) -> Self:
-        """Twice the points in time, more harmonics, and a quarter of the tolerance."""
-        return self.replace(
-            bandwidth=self.bandwidth + 2,
-            harmonics=self.harmonics and self.harmonics + max(2, 2 * self.harmonics // 5),
-            points_per_period=2 * self.points_per_period,
-            tolerance=self.tolerance / 4,
-        )
+        """Twice the points in time and a quarter of the tolerance, in the same waves.
+
+        The bandwidth stays: it is a property of the control, and no error that a search exploits.
+        """
+        points = 2 * self.points_per_period
+        return self.replace(points_per_period=points, tolerance=self.tolerance / 4)
 
     @property
     def _highest_overtone(self) -> int:
