@@ -51,7 +51,7 @@ class MeshDevice(Device):
     def hull(self) -> Hull:
         from ._hydrostatics import measure
 
-        return measure(_surface(self.bare()).panels)
+        return measure(_patches(self.bare()).surface)  # which first refuses too heavy a mesh
 
     def panels(self, fineness: float = 1.0) -> tuple[Floats, Integers]:
         patches = _patches(self.bare())
@@ -59,34 +59,30 @@ class MeshDevice(Device):
         return weld(panels, 1e-3 * PRECISION * extent(panels))
 
     def transfer(self, water: Water, omega: Floats, orders: int, modes: int) -> TransferMatrices:
-        from ._transfer import transfer_matrices
+        from ._transfer import Request, transfer_matrices
 
-        surface = _surface(self.bare()).panels
-        if (draught := -surface[..., 2].min()) >= water.depth:
+        if (draught := -self._wetted()[..., 2].min()) >= water.depth:
             raise InputError(
                 f"{self._name()}: the draught ({draught:.4g} m) must be less than site.depth "
                 f"({water.depth:g} m). Check the size and the units of the hull."
             )
-        return transfer_matrices(
-            _equations(self.bare(), water.depth),
-            water,
-            np.asarray(omega, dtype=float),
-            orders=orders,
-            modes=modes,
-            dofs=[DOFS.index(dof) for dof in self.dofs],
-            radius=_radius(self.bare()),
-            resolved=self._resolved(),
-        )
+        dofs, bare = [DOFS.index(dof) for dof in self.dofs], self.bare()
+        omega = np.asarray(omega, dtype=float)
+        request = Request(water, omega, orders, modes, dofs, _radius(bare), self._resolved())
+        return transfer_matrices(_equations(bare, water.depth), request)
 
     def _name(self) -> str:
         """What messages call this device."""
         return label(self)
 
+    def _wetted(self) -> Floats:
+        return _surface(self.bare()).panels
+
     def _resolved(self) -> float:
         """The highest wavenumber [rad/m] that the panels resolve."""
         from ._panelling import panel_size
 
-        size = panel_size(_surface(self.bare()).panels) / self.fineness
+        size = panel_size(self._wetted()) / self.fineness
         return 2 * np.pi / (_PANELS_PER_WAVE * size)
 
 
@@ -106,12 +102,11 @@ def _radius(device: MeshDevice) -> float:
 def _patches(device: MeshDevice) -> "Patches":
     from ._panelling import Patches
 
-    return Patches(_surface(device).panels)
+    return Patches(device._wetted())
 
 
 @memoise(4)
-def _equations(device: MeshDevice, depth: float) -> tuple["Equations", "Equations"]:
+def _equations(device: MeshDevice, depth: float) -> list["Equations"]:
     from ._equations import Equations
 
-    fine, coarse = _patches(device).pair(device.fineness)
-    return Equations(fine, depth), Equations(coarse, depth)
+    return [Equations(each, depth) for each in _patches(device).panellings(device.fineness)]

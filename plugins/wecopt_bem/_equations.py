@@ -18,7 +18,7 @@ from ._memory import body_memory, require_memory
 from ._panelling import Panelling
 from ._panels import areas, centres
 
-_FORMAT = 2  # of a cache entry: raise it whenever their content changes
+_FORMAT = 1  # raise it with any change to the numbers that this package caches
 _STENCIL = 6
 _LOG_STEP = 0.6  # between nodes in long waves, in log k
 _PHASE_STEP = 1.0  # between nodes in short waves, in k times the hull's diameter
@@ -30,6 +30,8 @@ class Equations:
 
     Attributes
     ----------
+    key
+        A digest of all that the equations depend on.
     panels : (n_sector, n_panel, 4, 3)
         In each sector the hull, then the lid.
     motions : (n_sector, n_panel, 6)
@@ -46,7 +48,7 @@ class Equations:
         self.motions = self.symmetry.transform(rigid_motions(whole)) * self.wetted[:, None]
         self.radius = float(np.hypot(hull[..., 0], hull[..., 1]).max())
         self._lowest = min(0.1 / depth, 0.02 / self.radius)
-        self._key = _cache.digest(
+        self.key = _cache.digest(
             _FORMAT, version("capytaine"), sector, self.symmetry.matrices, depth
         )
         self._kept: dict[int, _cache.Arrays] = {}
@@ -55,8 +57,7 @@ class Equations:
         """Build the nodes that these `wavenumbers` [rad/m] need and the cache lacks."""
         needed = {index for k in wavenumbers for index in self._stencil(k)[0]} - set(self._kept)
         folder = _cache.folder()
-        if missing := [i for i in sorted(needed) if not (folder / f"{self._key}-{i}.npz").exists()]:
-            _cache.prune()
+        if missing := [i for i in sorted(needed) if not (folder / f"{self.key}-{i}.npz").exists()]:
             for index in progress(missing, "Solving the hull (once)"):
                 self._node(index)
 
@@ -92,7 +93,7 @@ class Equations:
         return float(lambertw(start * np.exp(start + index * _LOG_STEP)).real / rate)
 
     def _node(self, index: int) -> _cache.Arrays:
-        key = f"{self._key}-{index}"
+        key = f"{self.key}-{index}"
         node = self._kept.pop(index, None) or _cache.load(key)
         if node is None:
             node = self._build(self._wavenumber(index))

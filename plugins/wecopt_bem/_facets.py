@@ -7,7 +7,7 @@ import shapely
 
 from wecopt.waves import Floats, Integers
 
-from ._panels import UP, areas, components, edges, fan, normals, weld
+from ._panels import UP, Edges, areas, components, fan, normals
 
 _FLAT = 1e-3  # [rad] between the normals of neighbours in one plane
 
@@ -41,11 +41,9 @@ def is_convex(polygon: shapely.Polygon) -> bool:
 
 def flat_groups(panels: Floats, tolerance: float) -> list[Integers]:
     """The indices of the panels, gathered into those that join up in one plane."""
-    vertices, faces = weld(panels, tolerance)
-    owner, start, end = edges(faces)
-    key = np.minimum(start, end) * len(vertices) + np.maximum(start, end)
-    order = np.argsort(key, kind="stable")
-    pairs = np.column_stack([owner[order[:-1]], owner[order[1:]]])[np.diff(key[order]) == 0]
+    edges = Edges.of(panels, tolerance)
+    order = np.argsort(edges.label, kind="stable")
+    pairs = edges.panel[np.column_stack([order[:-1], order[1:]])][np.diff(edges.label[order]) == 0]
     normal = normals(panels)
     level = np.linalg.norm(normal[pairs[:, 0]] - normal[pairs[:, 1]], axis=1) < _FLAT
     labels = components(pairs[level], len(panels))
@@ -70,9 +68,7 @@ def merge(panels: Floats, tolerance: float) -> list[Facet]:
 def waterplane(panels: Floats, walls: Floats, tolerance: float) -> list[Facet]:
     """The still surface inside a wetted hull and behind `walls` (n_wall, 3), facing down."""
     axes = np.array([[0.0, 1, 0], [1, 0, 0]])
-    vertices, faces = weld(panels, tolerance)
-    _, start, end = edges(faces)
-    segments = np.stack([vertices[start], vertices[end]], axis=1)
+    segments = Edges.of(panels, tolerance).ends
     afloat = segments[np.abs(segments @ UP).max(axis=1) < tolerance] @ axes.T
     if not len(afloat):
         return []

@@ -104,7 +104,8 @@ def _interpolation(points: Floats) -> tuple[Floats, Floats]:
     The probes lie a little deeper, away from the errors that the Green function has at the surface.
     """
     powers = np.array([p for p in np.ndindex(5, 5, 5) if sum(p) <= 4])
-    low, high = points.min(axis=0) - [0.01, 0.01, 0.45], points.max(axis=0) + [0.02, 0.03, -0.15]
+    low = points.min(axis=0) - np.array([0.01, 0.01, 0.45])
+    high = points.max(axis=0) + np.array([0.02, 0.03, -0.15])
     share = (1 + np.cos(np.pi * (np.mgrid[:5, :5, :5].reshape(3, -1).T + 0.5) / 5)) / 2
     grid = low + share * (high - low)
     at_grid, at_points = (np.prod(each[:, None] ** powers, axis=2) for each in (grid, points))

@@ -6,7 +6,7 @@ import shapely
 from wecopt import Hull
 from wecopt.waves import Floats
 
-from ._panels import PRECISION, areas, extent, halves, vector_areas
+from ._panels import PRECISION, Edges, areas, extent, halves, vector_areas
 
 
 def moments(surface: Floats) -> tuple[Floats, Floats]:
@@ -51,6 +51,12 @@ def measure(surface: Floats) -> Hull:
 
 
 def _silhouette(surface: Floats, axis: int, tolerance: float) -> shapely.Geometry:
+    """Seen along `axis`: of the regions that the contours enclose, those that a panel covers."""
     facing = surface[vector_areas(surface)[:, axis] < -1e-3 * areas(surface)]
-    shadows = shapely.make_valid(shapely.polygons(np.delete(facing, axis, axis=2)))
-    return shapely.union_all(shadows, grid_size=10 ** np.floor(np.log10(tolerance) - 2))
+    edges = Edges.of(facing, tolerance)
+    contours = np.delete(edges.ends[np.bincount(edges.label)[edges.label] == 1], axis, axis=2)
+    lines = shapely.union_all(shapely.linestrings(contours), grid_size=tolerance / 100)
+    regions = shapely.get_parts(shapely.polygonize([lines]))
+    panels = shapely.STRtree(shapely.polygons(np.delete(facing, axis, axis=2)))
+    covered = panels.query(shapely.point_on_surface(regions), "dwithin", tolerance / 10)[0]
+    return shapely.union_all(regions[np.unique(covered)])

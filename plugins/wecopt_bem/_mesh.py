@@ -43,7 +43,7 @@ class Mesh(MeshDevice):
     def warnings(self) -> tuple[str, ...]:
         """What was repaired, and what was assumed where the file leaves room for doubt."""
         (low, high), doubts = self._bounds(), []
-        size, middle = (high - low).max(), (low + high) / 2
+        size, plan = (high - low).max(), self._wetted()[..., :2].reshape(-1, 2)
         if self.waterline is None and high[2] > 1e-4 * size:
             doubts.append(
                 f"the mesh spans z = {low[2]:.4g} to {high[2]:.4g}, and was cut at z = 0. Set "
@@ -51,7 +51,8 @@ class Mesh(MeshDevice):
             )
         if self.units is None and size * min(self.scale, 1) > _LARGE:
             doubts.append(f"the mesh is {size:.4g} across, taken as metres. Set units to confirm.")
-        if self.centre is None and np.hypot(*middle[:2]) > 0.25 * (high - low)[:2].max():
+        offset = np.abs(plan.min(axis=0) + plan.max(axis=0)) / 2
+        if self.centre is None and (offset > 0.25 * np.ptp(plan, axis=0)).any():
             doubts.append(f"the body's axis is taken as x = y = 0. {self._centring()}")
         return (*(f"{self._name()}: {doubt}" for doubt in doubts), *super().warnings)
 

@@ -58,20 +58,21 @@ class Patches:
             cells[index] = facet.trim(cells[index], self._tolerance)
         return solid(np.concatenate(cells), self._tolerance)
 
-    def pair(self, fineness: float) -> tuple[Panelling, Panelling]:
-        """A fine panelling and one half as fine. Where symmetry makes it cheap, both are finer."""
-        order = self.symmetry.order
-        boosted = fineness * (1.5 if order >= 12 else 1.0)
-        split_all = (4 * len(self.divide(boosted, 0.5))) ** 2 * order < _CHEAP * boosted**4
-        fine, coarse = (
-            Panelling(
-                self.divide(boosted, level, split_all),
-                lid(self.surface, boosted * level, self.symmetry.walls),
-                self.symmetry,
-            )
-            for level in (1.0, 0.5)
-        )
-        return fine, coarse
+    def panellings(self, fineness: float) -> list[Panelling]:
+        """A fine panelling and, unless it would be much the same, one half as fine.
+
+        Both are finer where symmetry makes that cheap.
+        """
+        order, walls = self.symmetry.order, self.symmetry.walls
+        fineness *= 1.5 if order >= 12 else 1.0
+        split_all = (4 * len(self.divide(fineness, 0.5))) ** 2 * order < _CHEAP * fineness**4
+        hulls = {level: self.divide(fineness, level, split_all) for level in (1.0, 0.5)}
+        if len(hulls[0.5]) > 0.8 * len(hulls[1.0]):
+            del hulls[0.5]
+        return [
+            Panelling(hull, lid(self.surface, fineness * level, walls), self.symmetry)
+            for level, hull in hulls.items()
+        ]
 
 
 class _Spacing(NamedTuple):

@@ -1,6 +1,7 @@
 """Flat panels, held as their corners: an array (n_panel, 4, 3) in which triangles repeat one."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -120,16 +121,42 @@ def weld(panels: Floats, tolerance: float) -> tuple[Floats, Integers]:
     """Vertices (n_vertex, 3) and faces (n_panel, 4), in which nearby corners are one vertex."""
     from scipy.spatial import KDTree
 
-    points, index = np.unique(panels.reshape(-1, 3) + 0.0, axis=0, return_inverse=True)
+    corners = np.ascontiguousarray(panels.reshape(-1, 3), dtype=float)
+    _, first, index = np.unique(corners.view("V24").ravel(), return_index=True, return_inverse=True)
+    points = corners[first]
     labels = components(KDTree(points).query_pairs(tolerance, output_type="ndarray"), len(points))
     return points[np.unique(labels, return_index=True)[1]], labels[index].reshape(-1, 4)
 
 
-def edges(faces: Integers) -> tuple[Integers, Integers, Integers]:
-    """The panel, first vertex and last vertex of every edge that has a length."""
-    start, end = faces.ravel(), np.roll(faces, -1, axis=1).ravel()
-    real = np.flatnonzero(start != end)
-    return real // 4, start[real].astype(np.int64), end[real].astype(np.int64)
+class Edges(NamedTuple):
+    """The sides of all panels. The first axis of each field runs over them.
+
+    Attributes
+    ----------
+    panel
+        Whose side it is.
+    ends : (n_edge, 2, 3)
+        Where it starts and ends.
+    label
+        Equal for sides that coincide.
+    sense
+        1 or -1, and equal for those of them that run the same way.
+    """
+
+    panel: Integers
+    ends: Floats
+    label: Integers
+    sense: Integers
+
+    @classmethod
+    def of(cls, panels: Floats, tolerance: float) -> "Edges":
+        """The sides that are longer than `tolerance`."""
+        vertices, faces = weld(panels, tolerance)
+        pairs = np.stack([faces, np.roll(faces, -1, axis=1)], axis=2).reshape(-1, 2)
+        real = np.flatnonzero(pairs[:, 0] != pairs[:, 1])
+        pairs = pairs[real].astype(np.int64)
+        label = np.unique(np.sort(pairs) @ [len(vertices), 1], return_inverse=True)[1]
+        return cls(real // 4, vertices[pairs], label, np.sign(pairs[:, 1] - pairs[:, 0]))
 
 
 def touching(points: Floats, panels: Floats, tolerance: float | Floats) -> Integers:

@@ -1,21 +1,23 @@
 """From a mesh as it was drawn to the surface that the water touches."""
 
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from wecopt import InputError
-from wecopt.waves import Floats, Integers
+from wecopt.waves import Floats
 
 from ._hydrostatics import moments
 from ._panels import (
     PRECISION,
     UP,
+    Edges,
+    areas,
     clip,
-    edges,
     extent,
     solid,
     touching,
+    vector_areas,
     weld,
     with_image,
 )
@@ -52,83 +54,96 @@ def as_panels(mesh: Any, name: str) -> Floats:
 def wetted(panels: Floats, name: str, submerged: bool) -> Surface:
     """The part of a mesh below z = 0, without any lid. An unsound one raises `InputError`."""
     tolerance = PRECISION * extent(panels)
-    surface = clip(solid(panels, tolerance), UP, 5 * tolerance)
-    if not len(surface):
-        _refuse(name, surface, f"is dry: its lowest point is {panels[..., 2].min():.4g} m above "
-                "the water. Check the waterline, and that z points up")  # fmt: skip
-    repairs = []
+    surface, repairs = clip(solid(panels, tolerance), UP, 5 * tolerance), []
+    if len(surface):
+        surface, repairs = _repaired(surface, tolerance)
+        fault = _fault(surface, submerged, tolerance)
+    else:
+        fault = (
+            f"is dry: its lowest point is {panels[..., 2].min():.4g} m above the water. "
+            "Check the waterline, and that z points up"
+        )
+    if fault:
+        volume, waterplane = (round(float(each[0, 0]), 9) + 0.0 for each in moments(surface))
+        raise InputError(
+            f"{name}: the hull {fault}. Found: draught {0.0 - surface[..., 2].min(initial=0):.4g} m"
+            f", volume {volume:.5g} m³, waterplane {waterplane:.5g} m²."
+        )
+    return Surface(surface, tuple(f"{name}: {repair}" for repair in repairs))
+
+
+def _repaired(surface: Floats, tolerance: float) -> tuple[Floats, list[str]]:
+    """Without repeated panels or a lid set low, and whole if it was an undeclared half."""
     vertices, faces = weld(surface, tolerance)
-    first = np.unique(np.sort(_cycles(faces), axis=1), axis=0, return_index=True)[1]
+    distinct = np.where(faces == np.roll(faces, 1, axis=1), -1, faces)
+    first, repairs = np.unique(np.sort(distinct, axis=1), axis=0, return_index=True)[1], []
     if len(first) < len(faces):
         surface = surface[np.sort(first)]
-        repairs.append(
-            f"{name}: {len(faces) - len(first)} panels stood twice. One of each is kept."
-        )
+        repairs.append(f"{len(faces) - len(first)} panels were listed again, and count once.")
     for axis in (1, 0):
-        lying = np.abs(_holes(surface, tolerance)[:, axis]) < 5 * tolerance
-        if lying.any() and min(-vertices[:, axis].min(), vertices[:, axis].max()) < 5 * tolerance:
+        one_sided = min(-vertices[:, axis].min(), vertices[:, axis].max()) < 5 * tolerance
+        if one_sided and (np.abs(_holes(surface, tolerance)[:, axis]) < 5 * tolerance).any():
             surface = with_image(surface, axis)
-            repairs.append(
-                f"{name}: the hull is open along {'xy'[axis]} = 0, and is mirrored there."
-            )
-    _check(surface, name, submerged, tolerance)
-    return Surface(surface, tuple(repairs))
+            repairs.append(f"the hull is open along {'xy'[axis]} = 0, and was mirrored there.")
+    z = surface[..., 2]
+    low_lid = (np.ptp(z, axis=1) < tolerance) & (z[:, 0] > 0.1 * z.min())
+    if (
+        z.max() == 0
+        and not _balanced(surface, tolerance)
+        and _balanced(surface[~low_lid], tolerance)
+    ):
+        surface = surface[~low_lid]
+        repairs.append("level panels just under the waterline were taken for a lid, and dropped.")
+    return surface, repairs
 
 
-def _cycles(faces: Integers) -> Integers:
-    """Faces in which a triangle's repeated vertex is -1."""
-    return np.where(faces == np.roll(faces, 1, axis=1), -1, faces)
+def _balanced(surface: Floats, tolerance: float) -> bool:
+    """Whether the panels' vector areas add up to the area that the waterline encloses."""
+    ends = Edges.of(surface, tolerance).ends
+    start, end = ends[ends[..., 2].min(axis=1) == 0].swapaxes(0, 1)
+    excess = vector_areas(surface).sum(axis=0) - np.cross(start, end).sum(axis=0) / 2
+    return bool(np.linalg.norm(excess) < 5e-3 * areas(surface).sum())
 
 
-def _check(surface: Floats, name: str, submerged: bool, tolerance: float) -> None:
+def _fault(surface: Floats, submerged: bool, tolerance: float) -> str | None:
+    """What keeps a surface from being a hull, and what to do about it."""
     top, holes = surface[..., 2].max(), _holes(surface, tolerance)
     if top < 0 and (np.abs(holes[:, 2] - top) < tolerance).any():
-        _refuse(name, surface, f"is sunken: it ends in an open rim {-top:.4g} m under water. "
-                "Move the waterline to that rim")  # fmt: skip
+        return f"is sunken: it ends in an open rim {-top:.4g} m under water. Move the waterline"
     if len(holes):
         x, y, z = holes[0].round(6) + 0.0
-        _refuse(name, surface, f"leaks: {len(holes)} edges under water have no neighbour, one at "
-                f"({x:.4g}, {y:.4g}, {z:.4g}). Close the holes")  # fmt: skip
-    if _folds(surface, tolerance):
-        _refuse(name, surface, "is partly inside out: some neighbouring panels face opposite ways, "
-                "or a panel lies inside the hull. Make every normal point into the water")  # fmt: skip
+        return (
+            f"leaks: {len(holes)} edges under water have no neighbour, one of them at "
+            f"({x:.4g}, {y:.4g}, {z:.4g}). Close the holes"
+        )
+    edges = Edges.of(surface, tolerance)
+    folded = np.bincount(edges.label, edges.sense)[np.bincount(edges.label) > 1].any()
+    if folded or not _balanced(surface, tolerance):
+        return (
+            "is partly inside out: neighbouring panels face opposite ways, or a panel lies inside "
+            "the hull. Make every normal point into the water"
+        )
     if moments(surface)[0][0, 0] <= tolerance**3:
-        _refuse(name, surface, "is inside out, or encloses nothing. Reverse its normals: seen "
-                "from the water, each panel's corners run anticlockwise")  # fmt: skip
+        return (
+            "is inside out, or encloses nothing. Reverse its normals: seen from the water, "
+            "each panel's corners run anticlockwise"
+        )
     if top < 0 and not submerged:
-        _refuse(name, surface, f"is sunken: its top is {-top:.4g} m under water. Check the "
-                "waterline, or set submerged = true if the device works there")  # fmt: skip
+        return (
+            f"is sunken: its top is {-top:.4g} m under water. Check the waterline, "
+            "or set submerged = true if the device works there"
+        )
+    return None
 
 
 def _holes(surface: Floats, tolerance: float) -> Floats:
     """The middles (n_edge, 3) of the edges under water that no other panel comes close to."""
-    vertices, faces = weld(surface, tolerance)
-    owner, start, end = edges(faces)
-    key = np.minimum(start, end) * len(vertices) + np.maximum(start, end)
-    _, which, counts = np.unique(key, return_inverse=True, return_counts=True)
-    middles = (vertices[start] + vertices[end]) / 2
-    single = (counts[which] == 1) & (middles[:, 2] < -tolerance)
+    edges = Edges.of(surface, tolerance)
+    middles = edges.ends.mean(axis=1)
+    single = (np.bincount(edges.label)[edges.label] == 1) & (middles[:, 2] < -tolerance)
     if not single.any():
         return middles[single]
     # Where a long edge meets two short ones on a curve, a thin crack is normal.
-    length = np.linalg.norm(vertices[start] - vertices[end], axis=1)[single]
+    length = np.linalg.norm(np.ptp(edges.ends[single], axis=1), axis=1)
     edge, panel = touching(middles[single], surface, np.minimum(0.05 * length, 200 * tolerance))
-    return np.delete(middles[single], edge[panel != owner[single][edge]], axis=0)
-
-
-def _folds(surface: Floats, tolerance: float) -> bool:
-    """Whether more panels run along some edge one way than the other."""
-    vertices, faces = weld(surface, tolerance)
-    _, start, end = edges(faces)
-    key = np.minimum(start, end) * len(vertices) + np.maximum(start, end)
-    _, which, counts = np.unique(key, return_inverse=True, return_counts=True)
-    return bool(np.bincount(which, np.sign(end - start))[counts > 1].any())
-
-
-def _refuse(name: str, surface: Floats, complaint: str) -> NoReturn:
-    volume, waterplane = (round(float(each[0, 0]), 9) + 0.0 for each in moments(surface))
-    draught = 0.0 - surface[..., 2].min(initial=0)
-    raise InputError(
-        f"{name}: the hull {complaint}. Found: draught {draught:.4g} m, "
-        f"volume {volume:.5g} m³, waterplane {waterplane:.5g} m²."
-    )
+    return np.delete(middles[single], edge[panel != edges.panel[single][edge]], axis=0)
