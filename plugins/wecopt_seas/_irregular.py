@@ -113,6 +113,8 @@ class IrregularSeas(SeaStateSet):
         variance = spectra.density(nodes.omega) * nodes.width
         energy = spectra.probability * variance.sum(axis=1)
         covered, total = spectra.variance_within(*nodes.span)
+        if omega is None and self.grid is None:
+            covered = float(energy.sum())  # their own nodes resolve the spectra
         if not energy.sum() > 1e-9 * total:
             suitable = spectra.nodes(0).omega
             raise InputError(

@@ -59,7 +59,7 @@ class States(NamedTuple):
 
     def merged(self, group: Integers) -> "States":
         """One state for each group, with its probability, mean variance and mean energy flux."""
-        group = np.unique(group, return_inverse=True)[1]
+        group = (np.cumsum(np.bincount(group) > 0) - 1)[group]
         probability = np.bincount(group, self.probability).astype(float)
         variance = np.bincount(group, self.probability * self.hs**2)
         period = np.bincount(group, self.probability * self.period) / probability  # of calms

@@ -55,7 +55,7 @@ def measure(path):
     """Print the CPU seconds and the megabytes that reading takes in this process."""
     from wecopt_seas import Climate
 
-    Climate(data=pd.DataFrame({"hs": [1, 2], "tp": [8, 9]}))
+    Climate(data=pd.DataFrame({"hs": [1, 2], "tp": [8, 9]}, pd.date_range("2000", periods=2)))
     before = peak_megabytes()
     seconds, climate = cpu_seconds(Climate, file=path)
     assert not climate.warnings, climate.warnings

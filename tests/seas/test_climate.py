@@ -14,7 +14,8 @@ from wecopt.waves import energy_flux, period_ratio
 from wecopt_cylinder import Cylinder
 from wecopt_layouts import FixedLayout
 from wecopt_pto import SpringDamper
-from wecopt_seas import Climate
+from wecopt_scattering import MultipleScattering
+from wecopt_seas import Climate, PiersonMoskowitz
 
 
 def evaluate(seas, positions=((0, 0),)):
@@ -34,6 +35,20 @@ def power(seas):
 def test_one_cylinder_at_pacwave_south():
     assert power(Climate(name="pacwave-south")) == pytest.approx(48.7e3, rel=2e-3)
     assert power(Climate(name="pacwave-south", states=16)) == pytest.approx(48.7e3, rel=0.02)
+
+
+def test_automatic_frequencies_resolve_lightly_damped_devices():
+    problem = Problem(
+        site=Site(depth=20),
+        device=Cylinder(radius=1, draught=1),
+        layout=FixedLayout(positions=[(0, 0), (12, 9), (30, 2), (41, 20), (60, 7)]),
+        hydro=MultipleScattering(evanescent=0),
+        seas=PiersonMoskowitz(hs=2),
+        controller=SpringDamper(
+            stiffness=[-22000, -24500, -26000, -27500, -28500], damping=[900, 700, 500, 400, 300]
+        ),
+    )
+    assert problem.evaluate().metrics["power"] == pytest.approx(158.26e3, rel=2e-3)
 
 
 @pytest.mark.parametrize("gamma", [1, 3.3])

@@ -108,6 +108,12 @@ def test_an_unstated_direction_convention_is_asked_for(record, convention, conve
     assert Climate.read(data, direction_convention="ignore").direction_from is None
 
 
+@pytest.mark.parametrize("name", ["Direction (deg from N)", "direction_to", "MWD", "Dir (true)"])
+def test_names_that_leave_the_convention_open(record, name):
+    with pytest.raises(InputError, match="direction_convention"):
+        Climate(data=record.rename(columns={"direction_from": name}))
+
+
 def test_the_kind_of_period_is_never_guessed(record):
     vague = record.rename(columns={"tp": "Tm"})
     with pytest.raises(InputError, match="which kind of period 'Tm'"):
@@ -191,6 +197,7 @@ def test_a_buoy_file_with_cf_names_levels_and_quality_flags(tmp_path, record):
     for name, column, meaning in zip("ABC", values.T, standard, strict=True):
         levels = np.column_stack([np.nan * column, column])
         dataset[name] = ("TIME", "DEPTH"), levels, {"standard_name": f"sea_surface_wave_{meaning}"}
+    dataset["MeanDirection"] = ("TIME", "frequency"), values[:, :2]
     dataset["A_QC"] = "TIME", np.where(np.arange(len(record)) < 5, 4, 1)
     dataset.to_netcdf(tmp_path / "buoy.nc")
     assert_reads_as(tmp_path / "buoy.nc", record[5:])

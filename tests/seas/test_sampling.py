@@ -77,6 +77,12 @@ def test_an_explicit_grid_gives_every_node_a_whole_step_and_reports_what_it_miss
     assert not waves.warnings
 
 
+def test_a_tabulated_spectrum_keeps_its_own_frequencies_and_all_its_energy():
+    waves = Spectrum(omega=[0, 0.5, 1, 2], density=[0, 1, 1, 0.2]).sample(DEEP)
+    assert list(waves.omega) == [0.5, 1, 2]
+    assert (variance(waves), waves.missed) == pytest.approx((0.25 + 0.5 + 0.6, 0))
+
+
 def test_a_coarse_grid_warns_and_a_misplaced_one_is_refused():
     coarse = Jonswap(hs=2, tp=8, grid={"low": 0.3, "high": 3, "points": 7})
     assert "too far apart" in coarse.sample(DEEP).warnings[0]

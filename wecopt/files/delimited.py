@@ -9,6 +9,7 @@ from typing import Any
 
 from .numerals import clean, is_number
 from .table import HEAD, MOST_COLUMNS, MOST_ROWS, Table
+from .text import decode
 
 _LONGEST_LINE = 100_000
 _WORD = re.compile(r'"[^"]*"|[(\[][^)\]]*[)\]]|\S+')
@@ -19,11 +20,11 @@ _FAST_BLANKS = ["", "MM", "NaN", "nan", "NA", "#N/A"]
 class TextTable(Table):
     """Delimited text. The first rows are split here, and the bulk by pandas."""
 
-    def __init__(self, source: str, text: str) -> None:
+    def __init__(self, source: str, content: bytes) -> None:
         super().__init__(source, [])
-        self._content = text.encode()
-        if self._content.count(b"\n") > MOST_ROWS:
+        if max(content.count(b"\n"), content.count(b"\r")) > MOST_ROWS:
             raise self.error(f"the file is too large. The limit is {MOST_ROWS:,} rows.")
+        self._content = content if _is_plain(content) else decode(content, source).encode()
         lines = self._lines()
         self.separator = _separator(lines)
         self.rows = [_split(line, self.separator) for line in lines]
@@ -114,6 +115,13 @@ class TextTable(Table):
                     "lost value, or for decimal commas in a comma-separated file.",
                     row,
                 )
+
+
+def _is_plain(content: bytes) -> bool:
+    """Whether decoding would change nothing, so that a large file need not be copied."""
+    start = content[:8192].translate(None, b"\t\n")
+    plain = content.isascii() and b"\r" not in content
+    return plain and bool(start.strip()) and start.decode().isprintable()
 
 
 def _split(line: str, separator: str) -> list[str]:

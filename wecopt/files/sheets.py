@@ -10,7 +10,7 @@ from wecopt.errors import InputError, suggest
 
 from .delimited import TextTable
 from .table import MOST_COLUMNS, FrameTable, Table
-from .text import decode, members, read_bytes
+from .text import members, read_bytes
 
 MOST_CELLS = 30_000_000
 
@@ -29,7 +29,7 @@ def read_tables(
         raise InputError(f"{path}: this is an old or a locked workbook. Save it as .xlsx or CSV.")
     if sheet is not None:
         raise InputError(f"{path}: sheet is given, but this is not a workbook. Leave it out.")
-    return [TextTable(str(path), decode(content, str(path)))]
+    return [TextTable(str(path), content)]
 
 
 def _workbook(content: bytes, source: str, sheet: str | None) -> list[Table]:

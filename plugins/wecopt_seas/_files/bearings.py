@@ -1,5 +1,6 @@
 """Directions in records, as the compass bearings that waves come from."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,7 +9,8 @@ import numpy as np
 from wecopt.waves import Floats
 
 from .._directions import turn_bearing
-from .names import Column, key
+from . import names
+from .names import Column
 from .rows import Rows
 
 _ASK = (
@@ -53,16 +55,15 @@ def read_bearings(
 
 def _stated(rows: Rows, column: Column) -> str | None:
     """The convention that a column's name states, or that its provider documents."""
-    words, name = column.words, key(column.name)
-    text = " ".join([column.name, *column.below]).lower()
+    words, name = column.words, names.key(column.name)
+    text = " ".join(word for part in (column.name, *column.below) for word in names.words(part))
+    if standard := re.search(r"wave (from|to) direction", text):  # the CF standard names
+        return standard[1]
     if words & {"anticlockwise", "counterclockwise", "counter", "ccw", "cartesian", "east"}:
         return None
-    if "wave_to_direction" in text:  # the CF standard name
-        return "to"
-    if words & {"to", "towards", "going"} and not words & {"coming", "relative"}:
-        return None
-    says_from = "from" in words and "from north" not in text and "from true" not in text
+    if re.search(r"(?<!relative )\bto\b|towards|going", text):
+        return None  # clockwise from north, or anticlockwise from east?
+    says_from = re.search(r"\bfrom\b(?! (n|tn|north|true|magnetic|x)\b)|coming|nautical", text)
     ndbc_or_ecmwf = name == "mwd" and (rows.header.has("wvht") or rows.header.has("swh"))
     copernicus = name in ("vmdr", "vped")
-    stated = says_from or "from_direction" in text or words & {"coming", "nautical"}
-    return "from" if stated or ndbc_or_ecmwf or copernicus else None
+    return "from" if says_from or ndbc_or_ecmwf or copernicus else None

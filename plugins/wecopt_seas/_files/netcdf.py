@@ -35,6 +35,7 @@ def read_netcdf(path: str, content: bytes | None, options: Options) -> Reading:
                 size = len(content) if content else Path(path).stat().st_size
                 if file.data_model.startswith("NETCDF3") and size < _declared_size(file):
                     raise OSError("it is shorter than its header says")
+                _require_size(max(map(len, file.dimensions.values()), default=0), path)
                 store = xr.backends.NetCDF4DataStore(file)
                 return read_dataset(xr.open_dataset(store, decode_timedelta=False), path, options)
         except InputError:
@@ -73,7 +74,8 @@ def read_dataset(dataset: Any, source: str, options: Options) -> Reading:
             dataset[heights[0]], _axes(dataset, roles), along, source, options
         ):
             dataset, taken = dataset.isel(point[0]), {"at": point[1]}
-        series = {n: _series(dataset, n, along, source) for n in wanted if along in dataset[n].dims}
+        wanted = [name for name in wanted if {along} <= set(dataset[name].dims) <= set(dims)]
+        series = {name: _series(dataset, name, along, source) for name in wanted}
         frame = pd.DataFrame(series | {time: dataset[time].to_numpy()})
     header = [_column(place, name, dataset[name]) for place, name in enumerate(frame)]
     table = FrameTable(source, frame, above=[list(frame)])

@@ -91,6 +91,8 @@ class Reading:
         if self.occurrence is not None and (total := self.occurrence.sum()) < 0.95:
             found.append(f"the probabilities add up to only {total:.3g}, and were scaled to 1.")
         if self.hours is not None:
+            if np.mean(np.diff(np.sort(self.hours, kind="stable"), append=np.inf) == 0) > 0.1:
+                found.append("many records share a time. If they are of several sites, keep one.")
             months = self.hours.astype(int).astype("datetime64[h]").astype("datetime64[M]")
             seen = np.count_nonzero(np.bincount(months.astype(int) % 12))
             if self.weight.sum() < 0.75 * HOURS_PER_YEAR or seen < 10:

@@ -40,7 +40,7 @@ class Rows:
         if self.hours is not None:
             self.taken["time"] = ", ".join(column.name for column in time)
             if len(spots) == 2 and 2 * len(np.unique(self.hours)) <= len(frame):
-                self._keep_one_place(frame[spots].astype(float).to_numpy())
+                self._keep_one_place(frame[spots])
 
     def values(self, role: str, column: Column) -> Floats:
         """A column in SI units, with NaN for its missing-value codes. Absurd values are errors."""
@@ -81,7 +81,10 @@ class Rows:
         self.taken[role] = best.name or f"column {best.place + 1}"
         return self.values(role, best)
 
-    def _keep_one_place(self, lonlat: Floats) -> None:
+    def _keep_one_place(self, cells: Any) -> None:
+        import pandas as pd
+
+        lonlat = cells.apply(pd.to_numeric, errors="coerce").fillna(0).to_numpy(float)
         points, index = np.unique(lonlat, axis=0, return_inverse=True)
         if len(points) > 1 and self.hours is not None:
             chosen, self.taken["at"] = nearest(points, self.header.options, self.table.source)

@@ -78,14 +78,14 @@ def durations(hours: Floats) -> Floats:
 
     Records of one instant share its time.
     """
-    import pandas as pd
+    from scipy.ndimage import median_filter
 
     instants, index, copies = np.unique(hours.round(4), return_inverse=True, return_counts=True)
     if len(instants) < 2:
         return np.ones(len(hours))
-    steps = pd.Series(np.diff(instants))
-    usual = steps.rolling(9, center=True, min_periods=1).quantile(0.5, "lower").to_numpy()
-    usual = np.minimum(usual, max(_LONGEST_RECORD, steps.median()))
+    steps = np.diff(instants)
+    usual = median_filter(steps, size=9, mode="reflect")
+    usual = np.minimum(usual, max(_LONGEST_RECORD, np.median(steps)))
     return (np.append(usual, usual[-1]) / copies)[index]
 
 
