@@ -10,6 +10,7 @@ from wecopt.errors import InputError, RunError
 
 from .climate import climate
 from .evaluate import evaluate
+from .new_plugin import new_plugin
 from .new_study import new_study
 from .plugins import plugins
 from .run import report, run
@@ -27,6 +28,7 @@ new = typer.Typer(help="Start a study or a plugin from a working example.", no_a
 for command in (evaluate, run, report, climate, plugins):
     app.command()(command)
 new.command("study")(new_study)
+new.command("plugin")(new_plugin)
 app.add_typer(new, name="new")
 
 

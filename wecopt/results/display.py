@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, cast
 from wecopt.errors import InputError, UnsupportedError
 from wecopt.problem.snapshot import Snapshot
 
-from .scenery import Scenery
+from .scenery import Scenery, pictured
 
 if TYPE_CHECKING:
     import pandas
@@ -52,6 +52,7 @@ class Display:
 
         design, frequencies = self._design(index), None
         if colour == "frequency":
+            design = pictured(self._run)[1] if index is None else design
             stored = index is None and "spectrum" in self._scenery
             spectra = self._scenery.get("spectrum") if stored else spectra_of(design)
             frequencies = spectra["best_frequency"]
@@ -74,7 +75,7 @@ class Display:
         from .plots.designs import plot_wave_field
         from .plots.maps import draw_field
 
-        best = self._design(None)
+        _, best = pictured(self._run)
         if omega is None and not options and "field" in self._scenery:
             return draw_field(
                 self._scenery.get("field"), best.devices, self._scenery.plan(best), ax
@@ -88,7 +89,7 @@ class Display:
 
         if "spectrum" in self._scenery:
             return draw_spectrum(self._scenery.get("spectrum"), ax)
-        return plot_spectrum(self._design(None), ax=ax)
+        return plot_spectrum(pictured(self._run)[1], ax=ax)
 
     def plot_front(self, *, ax: "Axes | None" = None) -> "Figure":
         """Each pair of objectives. On given axes, the first pair, coloured by any third."""

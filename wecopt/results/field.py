@@ -1,5 +1,6 @@
 """The waves in and around a farm."""
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, NamedTuple, TypeAlias
@@ -24,7 +25,8 @@ if TYPE_CHECKING:
 Evaluated: TypeAlias = Evaluation | Snapshot
 """An evaluation, or a design that a run reports."""
 
-_CHUNK = 500_000  # elevations asked of a hydro model at once
+_TILE = 16  # frequencies, and directions, that a hydro model is given at once
+_CHUNK = 4_000_000  # elevations asked of it at once
 
 
 class _Request(Value):
@@ -49,16 +51,19 @@ class _OneWave(SeaStateSet):
         )
 
 
-class Components(NamedTuple):
-    """The waves of one frequency, each with its direction, share of the variance and motion.
+class _Tile(NamedTuple):
+    """Some of the seas' waves, with the share of the variance and the motion in each.
 
     Attributes
     ----------
-    directions, shares : (n_component,)
-    amplitudes : (n_component, n_dof)
+    omega : (n_omega,)
+    directions : (n_column,)
+        One direction recurs if its sea states move the farm differently.
+    shares : (n_omega, n_column)
+    amplitudes : (n_omega, n_column, n_dof)
     """
 
-    omega: float
+    omega: Floats
     directions: Floats
     shares: Floats
     amplitudes: Complexes
@@ -96,7 +101,7 @@ def wave_field(
     x, y
         The grid [m]. By default it covers the farm and a margin, with `points` on its longer side.
     most
-        For speed, let this many frequencies, and as many waves at each, stand for the seas.
+        For speed, let this many frequencies, and as many directions, stand for the seas.
     """
     import xarray
 
@@ -111,13 +116,12 @@ def wave_field(
     x, y = _axis("x", x, around[0]), _axis("y", y, around[1])
     coords = {"y": ("y", y, {"units": "m"}), "x": ("x", x, {"units": "m"})}
     if omega is None:
-        squares = sum(squared_heights(source, components(source, most), x, y), np.zeros(1))
-        return xarray.DataArray(np.sqrt(squares), coords, ("y", "x"), "hs_ratio")
+        return xarray.DataArray(height_ratio(source, x, y, most), coords, ("y", "x"), "hs_ratio")
     angle = source.waves.mean_direction if direction is None else np.radians(direction)
     wave = _OneWave(omega=omega, direction=angle, variance=source.waves.weights.sum() / 2 or 0.5)
     source = Evaluation(source.design, replace(source.parts, seas=wave), source._goal, Stages())
-    (only,) = components(source, None)
-    elevation = np.concatenate([only.shares @ part for part in _elevations(source, only, x, y)])
+    parts = _elevations(source, tile := next(_tiles(source, _TILE)), x, y)
+    elevation = np.concatenate([np.tensordot(tile.shares, part) for part in parts])
     attrs = {"omega": omega, "direction": np.degrees(angle), "time_convention": "exp(-i omega t)"}
     return xarray.DataArray(elevation.reshape(len(y), -1), coords, ("y", "x"), "elevation", attrs)
 
@@ -136,60 +140,59 @@ def grid_around(farm: Farm, points: int) -> tuple[Floats, Floats]:
     """The x and the y [m] of square cells over the farm and a margin."""
     low, high = farm.positions.min(axis=0), farm.positions.max(axis=0)
     size = high - low + 2 * max(0.3 * (high - low).max(), 10 * farm.radii.max())
+    size = np.maximum(size, [0.8 * size[1], 0.5 * size[0]])
     step = size.max() / (points - 1)
     counts = np.maximum(np.round(size / step).astype(int) + 1, 2)
     x, y = (np.arange(count) - (count - 1) / 2 for count in counts)
     return (low[0] + high[0]) / 2 + step * x, (low[1] + high[1]) / 2 + step * y
 
 
-def components(evaluation: Evaluation, most: int | None) -> list[Components]:
-    """The seas' waves by frequency, with the motion in each. Their shares add up to 1."""
+def height_ratio(evaluation: Evaluation, x: Floats, y: Floats, most: int | None) -> Floats:
+    """Wave height over that of the undisturbed seas, shape (n_y, n_x)."""
+    squares = np.zeros(len(y) * len(x))
+    for tile in _tiles(evaluation, most):
+        parts = _elevations(evaluation, tile, x, y)
+        squares += np.concatenate([np.tensordot(tile.shares, abs(part) ** 2) for part in parts])
+    return np.sqrt(squares).reshape(len(y), len(x))
+
+
+def _tiles(evaluation: Evaluation, most: int | None) -> Iterator[_Tile]:
+    """All the seas' waves, or a sample of them. Their shares add up to 1."""
     waves, raos = evaluation.waves, evaluation.response.raos
-    weights = np.stack([rao.weights for rao in raos], axis=-1)
+    weights = np.stack([rao.weights for rao in raos], axis=-1).reshape(len(waves.omega), -1)
     if not weights.any():
         raise InputError("seas: there are no waves, so there is no wave field.")
-    found = []
-    for index, share in zip(*_thinned(weights.sum(axis=(1, 2)), most), strict=True):
-        chosen, shares = _thinned(weights[index].ravel(), most)
-        ways, owners = np.unravel_index(chosen, weights.shape[1:])
-        motion = [
-            raos[owner].amplitudes[index, way] for way, owner in zip(ways, owners, strict=True)
-        ]
-        omega = float(waves.omega[index])
-        found.append(Components(omega, waves.directions[ways], share * shares, np.array(motion)))
-    return found
+    rows, row_factors = _thinned(weights.sum(axis=1), most)
+    weights = weights[rows] * row_factors[:, None]
+    columns, column_factors = _thinned(weights.sum(axis=0), most)
+    shares = weights[:, columns] * column_factors / weights.sum()
+    ways, owners = np.divmod(columns, len(raos))
+    for i, j in itertools.product(range(0, len(rows), _TILE), range(0, len(columns), _TILE)):
+        down, across = slice(i, i + _TILE), slice(j, j + _TILE)
+        if shares[down, across].any():
+            pairs = zip(ways[across], owners[across], strict=True)
+            motion = np.stack([raos[owner].amplitudes[rows[down], way] for way, owner in pairs], 1)
+            omega, directions = waves.omega[rows[down]], waves.directions[ways[across]]
+            yield _Tile(omega, directions, shares[down, across], motion)
 
 
-def squared_heights(
-    evaluation: Evaluation, seas: list[Components], x: Floats, y: Floats
-) -> Iterator[Floats]:
-    """What each frequency adds to the squared ratio of wave heights, shape (n_y, n_x)."""
-    for waves in seas:
-        parts = [waves.shares @ abs(part) ** 2 for part in _elevations(evaluation, waves, x, y)]
-        yield np.concatenate(parts).reshape(len(y), len(x))
-
-
-def _elevations(
-    evaluation: Evaluation, waves: Components, x: Floats, y: Floats
-) -> Iterator[Complexes]:
-    """Chunk after chunk of the grid's points, each of shape (n_component, n_point)."""
-    solved = evaluation.parts.hydro.solve(
-        evaluation.farm, np.array([waves.omega]), waves.directions
-    )
+def _elevations(evaluation: Evaluation, tile: _Tile, x: Floats, y: Floats) -> Iterator[Complexes]:
+    """Chunk after chunk of the grid's points, each of shape (n_omega, n_column, n_point)."""
+    solved = evaluation.parts.hydro.solve(evaluation.farm, tile.omega, tile.directions)
     points = np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
-    size = max(_CHUNK // max(len(waves.shares), len(evaluation.farm)), 1000)
+    size = _CHUNK // max(tile.shares.size, len(evaluation.farm), 32)
     for start in range(0, len(points), size):
-        yield solved.elevation(points[start : start + size], waves.amplitudes[None])[0]
+        yield solved.elevation(points[start : start + size], tile.amplitudes)
 
 
 def _thinned(weights: Floats, most: int | None) -> tuple[Integers, Floats]:
-    """Up to `most` entries at even quantiles of the weights, and the share that each stands for."""
+    """Up to `most` entries at even quantiles, and the factors that make up their weights."""
     present = np.flatnonzero(weights > 0)
     if most is None or len(present) <= most:
-        return present, weights[present] / weights[present].sum()
+        return present, np.ones(len(present))
     quantiles = (np.arange(most) + 0.5) / most * weights.sum()
     chosen, counts = np.unique(np.searchsorted(weights.cumsum(), quantiles), return_counts=True)
-    return chosen, counts / most
+    return chosen, counts / most * weights.sum() / weights[chosen]
 
 
 def _axis(name: str, given: ArrayLike | None, default: Floats) -> Floats:

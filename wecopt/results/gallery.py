@@ -44,7 +44,7 @@ def _suitable(run: "Run") -> Iterator[tuple[str, Callable[[], Figure]]]:
         spectrum = run._scenery.get("spectrum", {})
         if not spectrum or len(spectrum["omega"]) > 1:
             yield "spectrum", partial(from_scenery, "spectrum", run.plot_spectrum)
-        if len(set(spectrum.get("best_frequency", ()))) > 1:
+        if spectrum and max(spectrum["best_frequency"]) > 1.05 * min(spectrum["best_frequency"]):
             yield "layout-frequency", partial(run.plot_layout, "frequency")
         if len(run.objectives) > 1:
             yield "front", run.plot_front

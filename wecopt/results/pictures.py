@@ -11,11 +11,12 @@ from wecopt.problem.evaluation import Evaluation
 from wecopt.problem.snapshot import jsonable
 
 from .absorption import spectra_of
-from .field import components, grid_around, squared_heights
+from .field import grid_around, height_ratio
 
 Picture = Mapping[str, Any]
 
-_FIELD_POINTS, _FIELD_COMPONENTS = 110, 20
+_FIELD_POINTS, _FIELD_WAVES = 120, 16
+_PATIENCE = 0.3  # CPU seconds, for one wave on a few points
 
 
 def plan_of(evaluation: Evaluation) -> dict[str, Any]:
@@ -44,27 +45,18 @@ def spectrum_of(evaluation: Evaluation) -> dict[str, Any]:
     return {"regular": evaluation.waves.regular} | {k: rounded(v) for k, v in spectra.items()}
 
 
-def field_of(evaluation: Evaluation, patience: float) -> dict[str, Any]:
-    """The ratio of wave heights on a coarse grid, given up if it would outlast `patience` [s]."""
+def field_of(evaluation: Evaluation) -> dict[str, Any]:
+    """The ratio of wave heights on a coarse grid, unless the hydro model is too slow for that."""
     x, y = grid_around(evaluation.farm, _FIELD_POINTS)
-    seas = components(evaluation, _FIELD_COMPONENTS)
-    for _ in range(2):  # a few points, twice: what is compiled on first use must not count
+    for _ in range(2):  # a trial, twice: what is compiled on first use must not count
         began = time.process_time()
-        next(squared_heights(evaluation, seas, x[::8], y[::8]))
-    _keep_within(patience, 32 * (time.process_time() - began))
-    began, total = time.process_time(), np.zeros(1)
-    for done, squares in enumerate(squared_heights(evaluation, seas, x, y), start=1):
-        total = total + squares
-        _keep_within(patience, (time.process_time() - began) / max(done, 3) * (len(seas) - done))
-    ratio = jsonable(np.sqrt(total).round(3))
+        height_ratio(evaluation, x[::8], y[::8], most=1)
+    if time.process_time() - began > _PATIENCE:
+        raise UnsupportedError("It takes too long to draw unasked. Use result.plot_wave_field().")
+    ratio = jsonable(height_ratio(evaluation, x, y, _FIELD_WAVES).round(4))
     return {"x": x.tolist(), "y": y.tolist(), "ratio": ratio, "regular": evaluation.waves.regular}
 
 
 def rounded(values: np.ndarray) -> Any:
     """As lists, to six significant figures."""
     return jsonable(np.vectorize(lambda value: float(f"{value:.6g}"), otypes=[float])(values))
-
-
-def _keep_within(patience: float, estimate: float) -> None:
-    if estimate > patience:
-        raise UnsupportedError("It takes too long to draw unasked. Use result.plot_wave_field().")

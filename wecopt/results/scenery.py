@@ -17,14 +17,14 @@ from wecopt.problem.snapshot import Snapshot
 from .pictures import Picture, field_of, plan_of, rounded, spectrum_of
 
 if TYPE_CHECKING:
+    from .cases import Case
     from .run import Run
 
 _MOST_DEVICES = 200  # a larger farm is not solved again for the sake of a picture
-_PATIENCE = 8.0  # CPU seconds
 
 
 class Scenery:
-    """A run's "plans", "spectrum", "field", "units" and "scripted" names: stored, or made on demand.
+    """A run's "plans", "spectrum", "field", "units" and "scripted": stored, or made on demand.
 
     Attributes
     ----------
@@ -105,14 +105,26 @@ def _rough_plan(design: Snapshot, study: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def _best(run: "Run") -> Evaluation:
+def pictured(run: "Run") -> tuple["Case | None", Snapshot]:
+    """The best design, and the condition in which its waves are shown."""
     if run.best is None:
         raise UnsupportedError("The run found no feasible design.")
-    if len(run.best.devices) > _MOST_DEVICES:
+    if not run.conditions:
+        return None, run.best
+    case = max(run.conditions, key=lambda case: (case.best is run.best, case.weight))
+    return case, case.best or run.best
+
+
+def _evaluation(run: "Run", refined: bool) -> Evaluation:
+    case, design = pictured(run)
+    if len(design.devices) > _MOST_DEVICES:
         raise UnsupportedError(
             f"A farm of over {_MOST_DEVICES} devices is solved again for a plot only on request."
         )
-    return run.best.evaluation
+    if refined:
+        return design.evaluation
+    cases = run.problem._cases
+    return (cases[run.conditions.index(case)] if case else run.problem).evaluate(design.design)
 
 
 def _units(run: "Run") -> dict[str, str]:
@@ -137,6 +149,6 @@ _MAKERS: Mapping[str, Callable[["Run", list[Snapshot]], Any]] = {
     "units": lambda run, _: _units(run),
     "scripted": lambda run, _: list(_scripted(run)),
     "plans": _plans,
-    "spectrum": lambda run, _: spectrum_of(_best(run)),
-    "field": lambda run, _: field_of(_best(run), _PATIENCE),
+    "spectrum": lambda run, _: spectrum_of(_evaluation(run, refined=True)),
+    "field": lambda run, _: field_of(_evaluation(run, refined=False)),
 }

@@ -63,7 +63,7 @@ def design_listings(run: "Run", design: Snapshot) -> list[Listing]:
 
 
 def run_listings(run: "Run", most: int) -> Iterator[Listing]:
-    """The front (about `most` designs along it), the conditions and the repeats, where there are any."""
+    """Whichever it has of a front (some `most` designs along it), conditions and repeats."""
     if len(run.optima) > 1:
         yield front_listing(run, most)
     if run.conditions:

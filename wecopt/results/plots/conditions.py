@@ -101,7 +101,7 @@ def _draw_fronts(ax: Axes, cases: Sequence[Any], x: str, y: str, run: "Run") -> 
 
 
 def _draw_curves(ax: Axes, conditions: Sequence[Any], values: Sequence[float]) -> bool:
-    """Draw against a number that the conditions set, if there is one: a curve for each of the rest."""
+    """If the conditions set a number, draw against it, with a curve for each of the rest."""
     numeric = [
         path
         for path in conditions[0]

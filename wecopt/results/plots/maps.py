@@ -73,6 +73,7 @@ def draw_field(field: Picture, devices: Devices, plan: Picture, ax: Axes | None)
     reach = min(max(np.percentile(change, 99.5) if change.size else 0, 1e-3), 1.0)
     shades = colormaps["RdBu_r"].with_extremes(bad="#f7f7f7")
     norm = CenteredNorm(1.0, float(reach))
+    ratio = _bled(ratio)
     shown = ax.pcolormesh(x, y, ratio, cmap=shades, norm=norm, shading="gouraud", rasterized=True)
     _draw_plan(ax, devices, plan, INK, low, high, water="none")
     name = "amplitude / incident amplitude" if field["regular"] else "Hs / incident Hs"
@@ -81,6 +82,15 @@ def draw_field(field: Picture, devices: Devices, plan: Picture, ax: Axes | None)
     if "omega" in field:
         ax.set_title(f"ω = {field['omega']:.3g} rad/s", fontsize=9.5, loc="center", color=INK)
     return figure_of(ax)
+
+
+def _bled(values: Floats) -> Floats:
+    """With gaps closed by one cell from their edges, so that the colour reaches the hulls."""
+    around = np.lib.stride_tricks.sliding_window_view(
+        np.pad(values, 1, constant_values=np.nan), (3, 3)
+    )
+    means = np.ma.masked_invalid(around).mean(axis=(2, 3)).filled(np.nan)
+    return np.where(np.isnan(values), means, values)
 
 
 def _colours(devices: Devices, colour: str, frequencies: Any) -> tuple[str, Floats]:

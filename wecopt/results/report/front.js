@@ -69,7 +69,8 @@
     const ring = svg("circle", { ...places[state.chosen], r: 9, class: "ring" });
     const chart = svg(
       "svg", { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, tabindex: 0, "aria-label": "The front" },
-      frame(x, y, box, [objectives[state.x], objectives[state.y]]), points, ring);
+      frame(x, y, box, [objectives[state.x], objectives[state.y]]),
+      points, points.filter((_, index) => designs[index].knee), ring);
     const choose = (index) => {
       state.chosen = index;
       filled(ring, places[index], []);

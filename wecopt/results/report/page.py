@@ -9,6 +9,7 @@ from wecopt.results import summary
 from wecopt.results.formats import Listing, figure, titled
 from wecopt.results.gallery import Gallery
 from wecopt.results.resolved import study_text
+from wecopt.results.scenery import pictured
 
 from .markup import Markup, bullets, image, joined, table, tag
 
@@ -42,7 +43,7 @@ def page(run: "Run", plots: Gallery) -> str:
         "Answer": _answer(run, plots),
         "Design": _design(run),
         "Front": _front(run, plots),
-        "Waves": _figures(plots, "wave-field", "spectrum", "layout-frequency"),
+        "Waves": _waves(run, plots),
         "Search": _search(run, plots),
         "Conditions": _conditions(run, plots),
         "Study": _study(run),
@@ -110,7 +111,7 @@ def _front(run: "Run", plots: Gallery) -> Markup:
 
 
 def _front_data(run: "Run") -> dict[str, Any]:
-    """For the script: each design's objectives, devices and tables, and the plans that they share."""
+    """Each design's objectives, devices and tables, and the shapes that their plans share."""
     shapes: dict[str, int] = {}
     designs = [
         {
@@ -132,6 +133,14 @@ def _front_data(run: "Run") -> dict[str, Any]:
 def _cut(listing: Listing, most: int = 40) -> dict[str, Any]:
     title = listing.title + f" (the first {most})" * (len(listing.rows) > most)
     return listing._replace(title=title, rows=listing.rows[:most])._asdict()
+
+
+def _waves(run: "Run", plots: Gallery) -> Markup:
+    if run.best is None:
+        return Markup()
+    case, _ = pictured(run)
+    note = [tag("p", f"In the condition {case.label}.", class_="quiet")] if case else []
+    return joined([*note, _figures(plots, "wave-field", "spectrum", "layout-frequency")])
 
 
 def _search(run: "Run", plots: Gallery) -> Markup:
