@@ -11,15 +11,14 @@ from pydantic import Field
 from wecopt import Farm, Hydrodynamics, HydroModel, Water, memoise
 from wecopt.waves import Complexes, Floats, depth_modes, wavenumbers
 
-MODE_COUNTS = (4, 8, 16, 32, 64)
-"""The counts that "auto" chooses from. They are few, so that layouts share single-body work."""
+_MOST_MODES = 256
 _FINEST = 1e-10
 
 
 class BarrierModel(HydroModel):
     """A model of devices that span the whole path of the waves."""
 
-    evanescent: Literal["auto"] | Annotated[int, Field(ge=0, le=256)] = "auto"
+    evanescent: Literal["auto"] | Annotated[int, Field(ge=0, le=4 * _MOST_MODES)] = "auto"
     """How many evanescent modes pass between devices. "auto" chooses from the narrowest gap."""
     tolerance: Annotated[float, Field(ge=_FINEST, le=1e-2)] = 1e-4
     """The relative size of the terms that are dropped from the series."""
@@ -29,22 +28,29 @@ class BarrierModel(HydroModel):
 
     def refined(self) -> Self:
         """A hundredth of the tolerance, and twice any count of evanescent modes."""
-        count = self.evanescent if self.evanescent == "auto" else min(2 * self.evanescent, 256)
+        count = (
+            self.evanescent
+            if self.evanescent == "auto"
+            else min(2 * self.evanescent, 4 * _MOST_MODES)
+        )
         return self.replace(evanescent=count, tolerance=max(self.tolerance / 100, _FINEST))
 
+    def modes_needed(self, farm: Farm) -> float:
+        """How many evanescent modes cross the narrowest gap. Mode n decays as about exp(-nπx/h)."""
+        decay = -np.log(self.tolerance) - 3  # the higher modes also start out weak
+        return float(decay * farm.water.depth / (np.pi * max(self.gaps(farm).min(), 1e-9)))
 
-def modes_needed(model: BarrierModel, farm: Farm) -> float:
-    """How many evanescent modes cross the narrowest gap. Mode n decays about as exp(-nπx/h)."""
-    decay = -np.log(model.tolerance) - 3  # the higher modes also start out weak
-    return float(decay * farm.water.depth / (np.pi * model.gaps(farm).min()))
+    def most_modes(self, farm: Farm) -> int:
+        """The most that "auto" will spend."""
+        return _MOST_MODES
 
-
-def mode_count(model: BarrierModel, farm: Farm) -> int:
-    """How many evanescent modes `model` passes between the devices of `farm`."""
-    if model.evanescent != "auto":
-        return model.evanescent
-    needed = modes_needed(model, farm)
-    return next((count for count in MODE_COUNTS if count >= needed), MODE_COUNTS[-1])
+    def mode_count(self, farm: Farm) -> int:
+        """How many pass between the devices. Few counts occur, so layouts share single bodies."""
+        if self.evanescent != "auto":
+            return self.evanescent
+        return min(
+            2 ** int(np.ceil(np.log2(max(self.modes_needed(farm), 4)))), self.most_modes(farm)
+        )
 
 
 class Barrier(Hydrodynamics):
@@ -96,14 +102,19 @@ class Barrier(Hydrodynamics):
     @cached_property
     def modes(self) -> int:
         """How many evanescent modes pass between the devices."""
-        return mode_count(self.model, self.farm)
+        return self.model.mode_count(self.farm)
+
+    def truncated(self) -> bool:
+        """Whether evanescent waves that may matter were dropped to save work."""
+        automatic = self.model.evanescent == "auto"
+        return automatic and self.model.modes_needed(self.farm) > 1.5 * self.modes
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        if self.model.evanescent == "auto" and modes_needed(self.model, self.farm) > 4 * self.modes:
+        if self.truncated():
             return (
-                f"Some gaps are so narrow beside the depth that {self.modes} evanescent modes may "
-                "be too few. Set hydro.evanescent higher, and see whether the results hold still.",
+                "Some gaps are so narrow beside the depth that evanescent waves were cut short. "
+                "Raise hydro.evanescent, lower hydro.tolerance, and see whether the results move.",
             )
         return ()
 

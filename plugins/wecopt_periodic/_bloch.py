@@ -10,7 +10,7 @@ from wecopt import InputError
 from wecopt.waves import Complexes, Floats
 
 from ._array import LinearArray, checked_frequencies
-from ._barrier import Barrier, mode_count
+from ._barrier import Barrier
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -106,7 +106,7 @@ def _among_copies(row: LinearArray, spacing: float) -> LinearArray:
     pair = replace(farm, positions=positions, **twice)
     if (gap := row.model.gaps(pair).min()) <= 0:
         raise InputError(f"spacing: at {spacing:g} m the rows overlap by {-gap:.3g} m. Raise it.")
-    return replace(row, model=row.model.replace(evanescent=mode_count(row.model, pair)))
+    return replace(row, model=row.model.replace(evanescent=row.model.mode_count(pair)))
 
 
 def _least_decaying(layer: Complexes, dry: Floats) -> complex:

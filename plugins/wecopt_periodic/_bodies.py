@@ -89,13 +89,22 @@ def strengths(body: Body, sizes: Floats) -> Floats:
     scale = np.maximum(np.abs(own.imag), 1e-2 * np.abs(own)) + 1e-12 * np.abs(own).max() + 1e-30
     forcing = np.sqrt(np.abs(body.force * body.radiation[:, ::-1]) / scale[:, None, None])
     strength = sizes * np.maximum(scattering, forcing.max(axis=0))
-    partner = np.r_[1, strength.max(axis=0)[1:]]
-    return strength * partner
+    round_trip = strength[:, 1:] * strength[:, 1:].max(axis=0)
+    # In deep water the modes are many and each is weak, so each answers for those beyond it.
+    strength[:, 1:] = np.cumsum(round_trip[:, ::-1], axis=1)[:, ::-1]
+    return strength
 
 
-def choose_basis(strength: Floats, sizes: Floats, tolerance: float) -> Basis:
+def threshold(strength: Floats, tolerance: float, most: int) -> float:
+    """`tolerance`, raised if need be so that about `most` evanescent waves are stronger."""
+    ranked = np.sort(strength[:, 1:], axis=None)[::-1]
+    return float(ranked[most:].max(initial=tolerance))
+
+
+def choose_basis(strength: Floats, sizes: Floats, tolerance: float, most: int) -> Basis:
     """The waves stronger than `tolerance`, and the propagating waves that conserve their energy."""
-    kept = strength > tolerance
+    kept = strength > threshold(strength, tolerance, most)
+    kept[:, 0] = strength[:, 0] > tolerance
     kept |= kept[::-1]
     highest = len(kept) // 2
     kept[:, 0] = kept.any(axis=1)

@@ -12,7 +12,6 @@ from ._barrier import (
     Barrier,
     BarrierModel,
     horizontal_wavenumbers,
-    mode_count,
     surface_modes,
     unit_potential,
 )
@@ -23,6 +22,7 @@ from ._bodies import (
     choose_basis,
     order_count,
     strengths,
+    threshold,
     wave_sizes,
 )
 from ._cell import Cell, Pairs
@@ -31,6 +31,8 @@ from ._lattice import Lattice
 from ._views import layer_map, nearest_distances, scattered_surface
 
 _FIELD_MODES = 16
+_NOTICEABLE = 2e-3
+_MOST_UNKNOWNS, _FEWEST_WAVES = 1000, 20
 
 
 class Periodic(BarrierModel):
@@ -62,9 +64,24 @@ class Periodic(BarrierModel):
         np.fill_diagonal(distances, self.period)
         return distances - farm.radii - farm.radii[:, None]
 
+    def most_modes(self, farm: Farm) -> int:
+        """Enough to resolve the smallest hull, within what transfer matrices can afford."""
+        resolving = 2 * farm.water.depth / farm.radii.min()
+        count = next((count for count in (16, 32) if count >= resolving), 64)
+        return count if self.tolerance > 1e-5 else 2 * count
+
+    def most_waves(self, farm: Farm) -> int:
+        """The most evanescent cylindrical waves per device, which bounds the cost of close gaps."""
+        return int(
+            max(_MOST_UNKNOWNS / len(farm), _FEWEST_WAVES) * max(-np.log10(self.tolerance) / 4, 1)
+        )
+
     def memory(self, farm: Farm, waves: Waves) -> float:
         orders = order_count(farm, waves.omega, max(self.gaps(farm).min(), 1e-3), self.tolerance)
-        unknowns = len(farm) * (2 * orders + 1) * (mode_count(self, farm) + 1) / 3  # once pruned
+        n_order = 2 * orders + 1
+        unknowns = len(farm) * (
+            n_order + min(n_order * self.mode_count(farm) / 3, self.most_waves(farm))
+        )
         maps = len(waves.omega) * len(waves.directions) * (farm.n_dof + 2) ** 2
         return 64.0 * unknowns**2 + 96.0 * maps
 
@@ -92,6 +109,16 @@ class PeriodicHydrodynamics(Barrier):
         )
         return super().warnings + (grazing if max(abs(np.cos(self.directions))) < 1e-6 else ())
 
+    def truncated(self) -> bool:
+        k, bodies = self._single_bodies(self.omega, self.modes, self._gap)
+        capped, most = super().truncated(), self._limits[1]
+        for i in range(len(k)):
+            strength = self._strengths(k[i], at_frequency(bodies, i), self._gap)[0]
+            last = strength[:, -1].max() if capped else 0.0
+            if max(10 * last, threshold(strength, 0.0, most)) > _NOTICEABLE:
+                return True
+        return False
+
     def potential_map(self) -> Complexes:
         maps = [cell.potential_map() for _, cell in self._cells(self.modes, self._gap)]
         stacked = np.zeros((len(maps), max(map(len, maps)), 1 + self.farm.n_dof), dtype=complex)
@@ -115,7 +142,7 @@ class PeriodicHydrodynamics(Barrier):
         ]
         strength, sizes = np.array(measures).swapaxes(0, 1)
         # One basis serves all frequencies, so that the result is analytic.
-        basis = choose_basis(strength.max(axis=0), sizes[len(k) // 2], self.model.tolerance)
+        basis = choose_basis(strength.max(axis=0), sizes[len(k) // 2], *self._limits)
         k, bodies = carry(k), [Body(*map(carry, body)) for body in bodies]
         direction, specular, maps = self.directions[0], np.zeros(1, dtype=int), []
         for i in range(len(omega)):
@@ -153,6 +180,10 @@ class PeriodicHydrodynamics(Barrier):
         return float(self.model.gaps(self.farm).min())
 
     @cached_property
+    def _limits(self) -> tuple[float, int]:
+        return self.model.tolerance, self.model.most_waves(self.farm)
+
+    @cached_property
     def _pairs(self) -> Pairs:
         return Pairs.of(self.farm)
 
@@ -177,7 +208,7 @@ class PeriodicHydrodynamics(Barrier):
         k, stacked = self._single_bodies(self.omega, modes, gap)
         for i, lattices in enumerate(self._lattices):
             bodies = at_frequency(stacked, i)
-            basis = choose_basis(*self._strengths(k[i], bodies, gap), self.model.tolerance)
+            basis = choose_basis(*self._strengths(k[i], bodies, gap), *self._limits)
             for j, lit in enumerate(lattices):
                 parts = self.farm, self._pairs, bodies, basis, Lattice(lit.period, k[i], lit.along)
                 yield (i, j), Cell(*parts, np.cos(self.directions[j]) > 0, lit.propagating())
