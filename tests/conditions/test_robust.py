@@ -40,9 +40,12 @@ def test_parabolas_have_their_known_optimum(search, mode, weights, where, value)
 
 def test_a_heavier_condition_counts_as_worse():
     problem = buoy(conditions=SITES, vary={"controller.damping": Real(100, 200)})
-    for weights, worst in (({"calm": 1, "rough": 15}, 0), ({"calm": 1, "rough": 17}, 1)):
+    for rough, worst, factor in ((15, 0, 15), (17, 1, 1)):  # power goes with amplitude squared
+        weights = {"calm": 1, "rough": rough}
         result = optimise(problem, "sweep", points=2, mode="worst", weights=weights)
-        assert result.best.metrics == result.conditions[worst].best.metrics
+        own = result.conditions[worst].best.metrics
+        assert result.best.metrics["max_motion"] == own["max_motion"]
+        assert result.best.metrics["power"] == pytest.approx(factor * own["power"])
 
 
 def test_the_worst_case_is_no_worse_than_that_of_any_single_condition_design():

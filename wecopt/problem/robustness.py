@@ -56,19 +56,23 @@ class Aggregate:
     def metrics(
         self, outcomes: Sequence[Outcome], tables: Sequence[Mapping[str, float]] = ()
     ) -> dict[str, float]:
-        """The mean of each metric; or each objective's worst, and the rest in the first one's.
+        """The mean of each metric, or the weighted worst of each objective.
 
-        They are those of the `outcomes`, unless fuller `tables` are given.
+        In the worst case, other metrics are those of the `leading` condition. They come
+        from the `outcomes`, unless fuller `tables` are given.
         """
         if not all(outcome.solved for outcome in outcomes):
             return {}
         tables = tables or [outcome.metrics for outcome in outcomes]
         if self._mode == "mean":
             return self._mean(tables)
-        return dict(tables[self.leading(outcomes)]) | {
-            name: tables[self.leading(outcomes, index)][name]
-            for index, name in enumerate(self._objectives)
-        }
+        overall = dict(tables[self.leading(outcomes)])
+        factors = self._factors(np.array([outcome.losses for outcome in outcomes]))
+        for index, name in enumerate(self._objectives):
+            worst = self.leading(outcomes, index)
+            factor = float(factors[self._counted == worst, index].item())
+            overall[name] = tables[worst][name] * (1 if factor == 1 else factor)
+        return overall
 
     def snapshot(self, outcomes: Sequence[Outcome], snapshots: Sequence[Snapshot]) -> Snapshot:
         """The `leading` condition's, with the overall metrics. For a mean, also costs and power."""

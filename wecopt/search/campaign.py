@@ -54,8 +54,10 @@ class Campaign:
         """Search, and record the answer. After Ctrl-C, that is the answer so far."""
         plan, journal, interrupted = self._plan, self._journal, False
         total = self._budget * plan.settings.repeats
+        # Across conditions, the best figure so far would mean nothing.
+        objectives = [] if plan.scorer.conditions else plan.scorer.goal.objectives
         try:
-            with progress(total, plan.scorer.goal.objectives, shown, journal.outcomes) as advance:
+            with progress(total, objectives, shown, journal.outcomes) as advance:
                 self._search_on(pool, advance)
             answer = conclude(plan, journal.outcomes, pool)
         except KeyboardInterrupt:

@@ -56,13 +56,18 @@ class _Parallel(Executor):
     def _map(self, method: Method, trials: Sequence[Trial]) -> Iterator[Any]:
         jobs = deque((job, self._crew.submit(method, job)) for job in self._jobs(trials))
         while jobs:
-            job, future = jobs.popleft()
             try:
-                yield from self._collect(future)
+                yield from self._collect(jobs[0][1])
+                jobs.popleft()
             except WorkerDiedError:  # any of the jobs under way may be to blame
-                suspects = [job, *(jobs.popleft()[0] for _ in range(1, self._crew.size) if jobs)]
-                yield from (self._alone(method, trial) for job in suspects for trial in job)
-                jobs = deque((job, self._again(method, job, future)) for job, future in jobs)
+                fates = [(job, self._survivor(future)) for job, future in jobs]
+                for job, future in fates[: self._crew.size]:
+                    retried = (self._alone(method, trial) for trial in job)
+                    yield from self._collect(future) if future else retried
+                jobs = deque(
+                    (job, future or self._crew.submit(method, job))
+                    for job, future in fates[self._crew.size :]
+                )
 
     def _jobs(self, trials: Sequence[Trial]) -> Iterator[list[Trial]]:
         """Runs of trials that are worth sending. One design's conditions stay together."""
@@ -82,9 +87,11 @@ class _Parallel(Executor):
         self._pace = max(seconds / len(results), 1e-6)
         return results
 
-    def _again(self, method: Method, job: list[Trial], future: Any) -> Any:
-        lost = future.done() and future.exception() is not None
-        return self._crew.submit(method, job) if lost else future
+    def _survivor(self, future: Any) -> Any:
+        """`future` once it has ended, or None if its worker died."""
+        with suppress(WorkerDiedError):
+            self._collect(future)
+            return future
 
     def _alone(self, method: Method, trial: Trial) -> Any:
         """The result of a trial that has the workers to itself, or a failure if it kills them."""

@@ -40,9 +40,8 @@ def progress(
 
     def advance(outcome: Outcome) -> None:
         note(outcome)
-        text = (
-            "best " + ", ".join(shown for _, shown in best) if best[0][1] else "none feasible yet"
-        )
+        shown = "best " + ", ".join(text for _, text in best) if best else ""
+        text = shown if all(text for _, text in best) else "none feasible yet"
         bar.update(line, advance=outcome.spent, description=text)
 
     for outcome in past:

@@ -36,7 +36,10 @@ class Result(Run):
             scorer = Scorer(self.problem)
             plan = plan_for(scorer, stored_settings(self._facts), self._facts["starts"])
         except InputError as error:
-            reason = f"Its best designs cannot be evaluated without its problem: {error}"
+            reason = (
+                "Its best designs are not reported, since its problem could not be rebuilt. Give "
+                f"that to load_run, or see the history. ({error})"
+            )
             return {"warnings": [reason]}
         with executor(scorer) as pool:
             return conclude(plan, self._outcomes, pool)
