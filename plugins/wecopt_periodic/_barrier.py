@@ -87,6 +87,13 @@ class Barrier(Hydrodynamics):
         """
 
     @abstractmethod
+    def local_incident(self, amplitudes: Complexes) -> Complexes:
+        """The elevation at each device's centre of all waves but its own, per unit amplitude.
+
+        The shape is (n_omega, n_direction, n_device).
+        """
+
+    @abstractmethod
     def continued_map(self, omega: Complexes) -> Complexes:
         """`potential_map` at complex frequencies, for the first direction and specular order."""
 

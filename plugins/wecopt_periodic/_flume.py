@@ -92,6 +92,12 @@ class FlumeHydrodynamics(Barrier):
         waves = np.einsum("wnsi,wdi->wdsn", added, self._inputs(amplitudes))
         return waves / unit_potential(self.farm.water, self.omega)[:, None, None, None]
 
+    def local_incident(self, amplitudes: Complexes) -> Complexes:
+        chain, surface = self._chain, surface_modes(self.farm.water, self.omega, self.modes)
+        to_centre = surface[:, None] * np.exp(0.5j * np.diff(chain.walls) * chain.k[:, None])
+        at_centre = np.einsum("wnsmi,wnm->win", chain.arriving, to_centre)
+        return self._inputs(amplitudes) @ at_centre
+
     def layers(self, spacing: float) -> Iterator[Complexes]:
         (buoy,), _ = _placed(self.farm, self._buoys(self.omega, self.modes))
         k = horizontal_wavenumbers(self.farm.water, self.omega, self.modes)

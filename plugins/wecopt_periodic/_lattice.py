@@ -45,10 +45,14 @@ class Lattice:
 
     def propagating(self) -> Integers:
         """The grating orders that carry power, the specular order first."""
-        limit = int(abs(self.k[0]) * self.period / np.pi) + 1
-        orders = np.array(sorted(range(-limit, limit + 1), key=abs))
+        orders = np.array(sorted(self.orders_within(0.0), key=abs))
         across = self.wavevectors(orders)[0][0]
         return orders[across.real > across.imag]
+
+    def orders_within(self, rate: float) -> Integers:
+        """The grating orders, up to those that decay at `rate` [1/m] away from the row."""
+        limit = int((abs(self.k[0]) + abs(self.along) + rate) * self.period / (2 * np.pi)) + 1
+        return np.arange(-limit, limit + 1)
 
     def wavevectors(self, orders: Integers) -> tuple[Complexes, Complexes]:
         """Of the grating `orders`: across the row, (n_mode, n_order), and along it, (n_order,)."""
@@ -101,9 +105,7 @@ class Lattice:
 
     def _by_orders(self, x: Floats, y: Floats, gain: Complexes, highest: int) -> Complexes:
         """As plane waves, which converge quickly away from the row."""
-        widest = 2 * abs(self.k[0]) + (_DECAY + 3 * highest) / np.abs(x).min()
-        limit = int(widest * self.period / (2 * np.pi)) + 1
-        orders = np.arange(-limit, limit + 1)
+        orders = self.orders_within((_DECAY + 3 * highest) / np.abs(x).min())
         across, along = self.wavevectors(orders)
         phase = across[:, None] * np.abs(x)[:, None] + np.outer(y, along)
         waves = np.exp(1j * phase + gain.T[..., None]) * (2 / (self.period * across[:, None]))

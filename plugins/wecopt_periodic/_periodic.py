@@ -28,7 +28,7 @@ from ._bodies import (
 from ._cell import Cell, Pairs
 from ._continuation import Continuation
 from ._lattice import Lattice
-from ._views import layer_map, nearest_distances, scattered_surface
+from ._views import centre_map, layer_map, nearest_distances, scattered_surface
 
 _FIELD_MODES = 16
 _NOTICEABLE = 2e-3
@@ -159,6 +159,9 @@ class PeriodicHydrodynamics(Barrier):
             waves[at] = added if cell.rightwards else added[::-1]
         return waves / unit_potential(self.farm.water, self.omega)[:, None, None, None]
 
+    def local_incident(self, amplitudes: Complexes) -> Complexes:
+        return (self._centre_map @ self.potential_inputs(amplitudes)[..., None])[..., 0]
+
     def layers(self, spacing: float) -> Iterator[Complexes]:
         gap = min(self._gap, spacing - 2 * self.farm.radii.max())
         return (layer_map(cell, spacing) for _, cell in self._cells(self.modes, gap))
@@ -174,6 +177,13 @@ class PeriodicHydrodynamics(Barrier):
         for (i, j), cell in self._cells(modes, self._gap):
             field[i, j, wet] += scattered_surface(cell, given[i, j], surface[i], points[wet])
         return field
+
+    @cached_property
+    def _centre_map(self) -> Complexes:
+        """`local_incident` per input, shape (n_omega, n_direction, n_device, 1 + n_dof)."""
+        surface = surface_modes(self.farm.water, self.omega, self.modes)
+        maps = [centre_map(cell, surface[i]) for (i, _), cell in self._cells(self.modes, self._gap)]
+        return np.reshape(maps, (len(self.omega), len(self.directions), len(self.farm), -1))
 
     @cached_property
     def _gap(self) -> float:

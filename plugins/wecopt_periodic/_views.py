@@ -1,4 +1,4 @@
-"""A solved periodic cell seen in other ways: as a wave field, and as a layer of a stack."""
+"""A solved periodic cell seen in other ways: as a free surface, and as a layer of a stack."""
 
 import numpy as np
 
@@ -7,9 +7,11 @@ from wecopt.waves import Complexes, Floats
 
 from ._bodies import Basis
 from ._cell import Cell, Scatterers, as_hankel, from_bessel
+from ._lattice import Lattice
 
 _FIELD_ORDERS = 16
-_POINTS_AT_ONCE = 500
+_POINTS_AT_ONCE = 2000
+_FIELD_DECAY = 14.0
 _LAYER_DECAY = 10.0
 
 
@@ -19,13 +21,22 @@ def nearest_distances(points: Floats, farm: Farm, period: float) -> Floats:
     return np.hypot(x, y - period * np.round(y / period))
 
 
+def centre_map(cell: Cell, surface: Complexes) -> Complexes:
+    """The arriving waves' elevation at each centre, (n_device, n_input). Only order 0 has one.
+
+    `surface` is the elevation per unit of each depth mode.
+    """
+    order, mode, _ = cell.basis
+    scale = np.exp(-np.outer(cell.farm.radii, cell.lattice.k[mode].imag))
+    return np.einsum("nw,nwi->ni", scale * surface[mode] * (order == 0), cell.arriving)
+
+
 def scattered_surface(
     cell: Cell, given: Complexes, surface: Complexes, points: Floats
 ) -> Complexes:
     """The devices' own waves at `points` for the inputs `given`, shape (n_point,).
 
-    `surface` is the elevation per unit of each depth mode, which all count, even those too weak
-    to reach a neighbour.
+    Every depth mode of `surface` counts, even one too weak to reach a neighbour.
     """
     farm, highest = cell.farm, int(cell.basis.order.max())
     mode, order = np.indices((len(surface), 2 * highest + 1)).reshape(2, -1)
@@ -33,25 +44,56 @@ def scattered_surface(
     scatterers = Scatterers.of(farm, cell.bodies, every, cell.basis)
     leaving = scatterers.respond(cell.arriving, farm.dofs.owner) @ given
     sources = (leaving * as_hankel(every) * surface[mode]).reshape(len(farm), len(surface), -1)
-    field = np.zeros(len(points), dtype=complex)
-    for start in range(0, len(points), _POINTS_AT_ONCE):
-        part = slice(start, start + _POINTS_AT_ONCE)
-        for source, centre, radius in zip(sources, farm.positions, farm.radii, strict=True):
-            offsets = points[part] - centre
-            reach = np.full(len(offsets), radius)
-            field[part] += np.tensordot(
-                cell.lattice.sums(offsets, reach, highest, _FIELD_ORDERS), source
-            )
+    rows = zip(sources, farm.positions, farm.radii, strict=True)
+    fields = [_row_field(cell.lattice, source, radius, points - at) for source, at, radius in rows]
+    return np.sum(fields, axis=0)
+
+
+def _row_field(lattice: Lattice, source: Complexes, radius: float, offsets: Floats) -> Complexes:
+    """The field of one device and its copies, from its coefficients of Hₘ, (n_mode, n_order).
+
+    Plane waves give it cheaply, but need more terms, and lose more digits, nearer to the row's
+    axis. So points are taken in octaves of that distance, and the nearest use lattice sums.
+    """
+    highest = source.shape[1] // 2
+    nearest = max(lattice.period / 64, radius * 10 ** (-8 / (highest + 1)))
+    octaves = np.floor(np.log2(np.clip(np.abs(offsets[:, 0]) / nearest, 0.5, 64)))
+    field = np.empty(len(offsets), dtype=complex)
+    for octave in np.unique(octaves):
+        members = np.flatnonzero(octaves == octave)
+        for part in np.array_split(members, len(members) // _POINTS_AT_ONCE + 1):
+            if octave < 0:
+                reach = np.full(len(part), radius)
+                sums = lattice.sums(offsets[part], reach, highest, _FIELD_ORDERS)
+                field[part] = np.tensordot(sums, source)
+            else:
+                field[part] = _plane_waves(lattice, source, radius, offsets[part])
     return field
+
+
+def _plane_waves(lattice: Lattice, source: Complexes, radius: float, offsets: Floats) -> Complexes:
+    """`_row_field` away from the row's axis. Points that share an x or a y share the work."""
+    (x, column), (y, line) = (np.unique(values, return_inverse=True) for values in offsets.T)
+    highest, nearest = source.shape[1] // 2, np.abs(x).min()
+    decay = _FIELD_DECAY + highest * (2 + np.log(max(radius / nearest, 1)))
+    orders = lattice.orders_within(decay / nearest)
+    across, along = lattice.wavevectors(orders)
+    gain = radius * lattice.k.imag
+    lasting = gain - nearest * lattice.k.imag > -_FIELD_DECAY
+    harmonics = lattice.harmonics(orders, highest)[lasting]
+    table = np.empty((len(x), len(orders)), dtype=complex)
+    for side, here in ((1, x > 0), (-1, x < 0)):
+        amplitudes = (harmonics[..., ::side] @ source[lasting, :, None])[..., 0] / across[lasting]
+        spread = np.exp(1j * np.abs(x[here, None, None]) * across[lasting] + gain[lasting, None])
+        table[here] = (spread * amplitudes).sum(axis=1) * 2 / lattice.period
+    return np.einsum("po,po->p", table[column], np.exp(1j * np.outer(y, along))[line])
 
 
 def layer_map(cell: Cell, spacing: float) -> Complexes:
     """One frequency of `Barrier.layers`. Each depth mode has a wave for each grating order."""
     farm, basis, lattice = cell.farm, cell.basis, cell.lattice
     highest, n_mode = int(basis.order.max()), int(basis.mode.max()) + 1
-    widest = 2 * abs(lattice.k[0]) + (_LAYER_DECAY + 2 * highest) / spacing
-    limit = int(widest * lattice.period / (2 * np.pi))
-    orders = np.arange(-limit, limit + 1)
+    orders = lattice.orders_within((_LAYER_DECAY + 2 * highest) / spacing)
     across, along = lattice.wavevectors(orders)
     across, harmonics = across[:n_mode], lattice.harmonics(orders, highest)[:n_mode]
 
