@@ -1,7 +1,6 @@
 """From a buoy file and a lease to the layout of cheapest energy, in longitude and latitude."""
 
 import argparse
-import json
 from pathlib import Path
 
 from synthetic_buoy import write_buoy
@@ -56,8 +55,6 @@ def main(arguments):
     )
 
     positions, power = result.best.positions, [device["power"] for device in result.best.devices]
-    layout = site.to_geojson(positions, [{"power": watts} for watts in power])
-    (out / "layout.geojson").write_text(json.dumps(layout, indent=2))
     for (longitude, latitude), watts in zip(site.to_lonlat(positions), power, strict=True):
         print(f"{longitude:11.6f} E {latitude:10.6f} N {watts / 1e3:6.1f} kW")
     for name in ("annual_energy", "q_factor", "lcoe"):

@@ -69,15 +69,16 @@ def peak_megabytes():
 
 def main():
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "records.txt")
+        short, long = Path(folder, "short.txt"), Path(folder, "long.txt")
         for name, (header, row) in FORMATS.items():
-            figures = []
-            for per_hour in (1, 10):
-                write(path, header, row, per_hour)
-                figures.append(
-                    json.loads(subprocess.check_output([sys.executable, __file__, path]))
-                )
-            (seconds, megabytes), (longer, larger) = figures
+            write(short, header, row, per_hour=1)
+            write(long, header, row, per_hour=10)
+            figures = [  # the short file on both sides of the long one, as the machine's pace drifts
+                json.loads(subprocess.check_output([sys.executable, __file__, path]))
+                for path in (short, short, long, short, short)
+            ]
+            longer, larger = figures.pop(2)
+            seconds, megabytes = np.mean(figures, axis=0)
             check(f"{name}, 40 years ({megabytes:.0f} MB), CPU s", seconds, at_most=5)
             check("  ten times the records, time ratio", longer / seconds, at_most=12)
             check("  ten times the records, memory ratio", larger / megabytes, at_most=12)

@@ -75,7 +75,7 @@ def test_the_layouts_of_providers(write, text):
         None,
         "%d/%m/%Y %H:%M",
         "%m/%d/%Y %H:%M",
-        "%d.%m.%y %H:%M:%S",
+        "%d.%m.%y %H:%M:%S ",
         "%b %d %Y %H:%M",
         "%Y%m%dT%H%M",
     ],

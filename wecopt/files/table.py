@@ -75,7 +75,9 @@ class Table(ABC):
         """
         wanted = sorted({0, *numbers, *texts})
         width = len(self.rows[header]) if header >= 0 else len(self.rows[self.first_data_row(-1)])
-        raw = self._cells(self.first_data_row(header), wanted, width).dropna(how="all")
+        raw = self._cells(self.first_data_row(header), wanted, width)
+        if raw[numbers[0]].hasnans:
+            raw = raw.dropna(how="all")
         frame, unreadable = raw.copy(deep=False), {}
         for column in numbers:
             frame[column], unreadable[column] = self._floats(raw[column])

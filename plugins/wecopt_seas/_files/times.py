@@ -64,12 +64,14 @@ def hours_from_stamps(stamps: Any) -> Floats:
         if not typical > 1e7:
             return np.full(len(stamps), np.nan)
         stamps = stamps.map("{:.0f}".format)  # digits from the year down
-    hours, text = np.full(len(stamps), np.nan), stamps.astype(str).str.strip()
+    hours, text = np.full(len(stamps), np.nan), stamps.astype(str)
+    unread = np.arange(len(text))
     for _ in range(3):  # spreadsheets drop the time at midnight, and joined files change spelling
-        unread = np.isnan(hours)
-        if not unread.any() or (spelling := _spelling(text[unread])) is None:
+        if text.empty or (spelling := _spelling(text)) is None:
             break
-        hours[unread] = _parsed(text[unread], spelling)
+        hours[unread] = _parsed(text, spelling)
+        failed = np.isnan(hours[unread])
+        unread, text = unread[failed], text[failed].str.strip()
     return hours
 
 
@@ -85,7 +87,7 @@ def durations(hours: Floats) -> Floats:
         return np.ones(len(hours))
     steps = np.diff(instants)
     usual = median_filter(steps, size=9, mode="reflect")
-    usual = np.minimum(usual, max(_LONGEST_RECORD, np.median(steps)))
+    usual = np.minimum(usual, max(_LONGEST_RECORD, float(np.median(steps))))
     return (np.append(usual, usual[-1]) / copies)[index]
 
 
@@ -93,7 +95,7 @@ def _spelling(text: Any) -> str | None:
     """The format that reads most of a sample. Of day or month first, that with the evener steps."""
     from pandas.tseries.api import guess_datetime_format
 
-    sample = text.iloc[np.unique(np.linspace(0, len(text) - 1, 200).astype(int))]
+    sample = text.iloc[np.unique(np.linspace(0, len(text) - 1, 200).astype(int))].str.strip()
     example = sample.iloc[len(sample) // 2]
     with warnings.catch_warnings(action="ignore"):
         guesses = [guess_datetime_format(example, dayfirst=first) for first in (False, True)]
@@ -113,7 +115,7 @@ def _spelling(text: Any) -> str | None:
 def _parsed(text: Any, spelling: str) -> Floats:
     import pandas as pd
 
-    return _hours(pd.to_datetime(text, format=spelling, errors="coerce", utc=True))
+    return _hours(pd.to_datetime(text, format=spelling, errors="coerce", utc=True, cache=False))
 
 
 def _hours(instants: Any) -> Floats:
