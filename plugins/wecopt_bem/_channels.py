@@ -28,7 +28,7 @@ class Channels(NamedTuple):
         near, mode = np.mgrid[-orders : orders + 1, 1 : modes + 1].reshape(2, -1)
         return cls(np.append(far, near), np.append(np.zeros_like(far), mode))
 
-    def index(self, order: Integers, mode: Integers) -> Integers:
+    def find(self, order: Integers, mode: Integers) -> Integers:
         """Where the waves with these orders and modes stand."""
         table = np.zeros((2 * self.order.max() + 1, self.mode.max() + 1), dtype=int)
         table[self.order, self.mode] = np.arange(len(self.order))
@@ -36,7 +36,7 @@ class Channels(NamedTuple):
 
     def grid(self, orders: int) -> Integers:
         """Where every mode of the orders up to `orders` stands, shape (n_order, n_mode)."""
-        return self.index(np.arange(-orders, orders + 1)[:, None], np.arange(self.mode.max() + 1))
+        return self.find(np.arange(-orders, orders + 1)[:, None], np.arange(self.mode.max() + 1))
 
 
 def conserving(response: Complexes, channels: Channels, fading: float) -> Complexes:
@@ -47,7 +47,7 @@ def conserving(response: Complexes, channels: Channels, fading: float) -> Comple
     coupling is first scaled by `fading`.
     """
     n_far, n_wave = np.count_nonzero(channels.mode == 0), len(channels.order)
-    mirror = np.append(channels.index(-channels.order, channels.mode), n_wave + np.arange(6))
+    mirror = np.append(channels.find(-channels.order, channels.mode), n_wave + np.arange(6))
     mirrored, far, near = np.ix_(mirror, mirror), slice(n_far), slice(n_far, None)
     q = (response + response[mirrored].T) / 2
     t = _unitary(PROPAGATING * q[far, far])

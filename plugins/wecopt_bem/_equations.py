@@ -13,12 +13,13 @@ from scipy.special import lambertw
 from wecopt.waves import Complexes, Floats
 
 from . import _cache
-from ._green import influence, progress, rigid_motions
+from ._green import influence
 from ._memory import body_memory, require_memory
 from ._panelling import Panelling
-from ._panels import areas, centres
+from ._panels import areas, centres, rigid_motions
+from ._progress import progress
 
-_FORMAT = 1  # raise it with any change to the numbers that this package caches
+_FORMAT = 4  # raise it with any change to the numbers that this package caches
 _STENCIL = 6
 _LOG_STEP = 0.6  # between nodes in long waves, in log k
 _PHASE_STEP = 1.0  # between nodes in short waves, in k times the hull's diameter
@@ -66,7 +67,7 @@ class Equations:
         indices, weights = self._stencil(k)
         nodes = [self._node(index) for index in indices]
         matrix, forcing = (
-            sum(weight * node[part][blocks] for weight, node in zip(weights, nodes, strict=True))
+            np.asarray(sum(w * node[part][blocks] for w, node in zip(weights, nodes, strict=True)))
             for part in (0, 1)
         )
         if k < self._lowest:  # all that still changes is a constant in G, log(k) / (2π depth)

@@ -3,25 +3,23 @@
 import functools
 import logging
 import os
-import sys
 import tempfile
-from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from types import ModuleType, SimpleNamespace
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
-from rich.console import Console
-from rich.progress import track
 from scipy.linalg import qr
+from scipy.spatial.distance import cdist
 
 from wecopt import RunError
-from wecopt.waves import Complexes, Floats, Integers
+from wecopt.waves import Complexes, Floats
 
-from ._panels import areas, centres, normals, radii
+from ._panels import areas, centres, normals, radii, reflection
+from ._progress import console
 
-T = TypeVar("T")
+_DIRECT = {"adjoint_double_layer": False, "diagonal_term_in_double_layer": False}
 
 
 @functools.cache
@@ -54,7 +52,7 @@ def _tabulated() -> Any:
     if any(folder.glob("tabulation_float64_*.npz")):
         with suppress(Exception):  # a damaged table fails in many ways, and is made again below
             return package.Delhommeau()
-    with _console().status("Tabulating the Green function (once on this machine)"):
+    with console().status("Tabulating the Green function (once on this machine)"):
         # Capytaine writes in place, where a concurrent run could read half a table.
         with suppress(OSError), tempfile.TemporaryDirectory(dir=folder) as scratch:
             green = package.Delhommeau(tabulation_cache_dir=scratch)
@@ -75,11 +73,17 @@ def _exponentials(kh: float) -> Floats:
     rates = -np.geomspace(0.01, fastest, int(np.log(fastest / 0.01) / np.log(2.0)) + 2)
     x = np.geomspace(0.01 / fastest, 200, 400)
     x = x[np.abs(x / kh - 1) > 1e-3]  # the two poles at kh cancel
-    residue, decay = (1 + tanh) ** 2 / (1 - tanh**2 + tanh / kh), np.exp(-2 * x)
+    decay = np.exp(-2 * x)
     kernel = 2 * (x + kh * tanh) / (x * (1 - decay) - kh * tanh * (1 + decay))
     weights = np.sqrt(x / (1 + x))
-    basis, target = np.exp(np.outer(x, rates)), kernel - residue / (x - kh) - 2
+    basis, target = np.exp(np.outer(x, rates)), kernel - _residue(kh) / (x - kh) - 2
     return np.stack([rates, np.linalg.lstsq(basis * weights[:, None], target * weights)[0]])
+
+
+def _residue(kh: float) -> float:
+    """Of the finite-depth kernel at the propagating wave."""
+    tanh = np.tanh(kh)
+    return float((1 + tanh) ** 2 / (1 - tanh**2 + tanh / kh))
 
 
 def influence(points: Floats, panels: Floats, k: float, depth: float) -> Complexes:
@@ -114,8 +118,36 @@ def _interpolation(points: Floats) -> tuple[Floats, Floats]:
 
 
 def _evaluate(points: Floats, panels: Floats, k: float, depth: float) -> Complexes:
+    evaluate = _green_function().evaluate
+    layers = np.stack(evaluate(points, _mesh(panels), water_depth=depth, wavenumber=k, **_DIRECT))
+    upward = normals(panels)[:, 2]
+    if (level := np.abs(upward) > 1e-9).any():
+        strength = 2 * k if np.isinf(depth) else _residue(k * depth) / (2 * depth)
+        layers[1][:, level] += strength * upward[level] * _image_error(points, panels[level])
+    if not np.isfinite(layers).all():
+        raise RunError(
+            f"Capytaine's Green function is not finite at a wavenumber of {k:.3g} rad/m. "
+            "Look for panels that overlap or cross."
+        )
+    return layers
+
+
+def _image_error(points: Floats, panels: Floats) -> Floats:
+    """What one point a panel misses of ∫-1/(4πr), seen from the `points`' images in the surface.
+
+    That integral is part of ∂G/∂z, and its error spoils wide hulls of shallow draught.
+    """
+    mesh, images = _mesh(panels), points @ reflection(2)
+    distance = cdist(images, mesh.faces_centers)
+    exact = _green_function().evaluate_rankine_only(images, mesh, **_DIRECT)[0]
+    error = exact + mesh.faces_areas / (4 * np.pi * np.maximum(distance, 1e-9))
+    return np.where(distance > 1e-9, error, 0)  # a lid's effect on itself is already exact
+
+
+def _mesh(panels: Floats) -> SimpleNamespace:
+    """What Capytaine needs of a mesh. Its own class finds these panel by panel, and slowly."""
     middle, area = centres(panels), areas(panels)
-    mesh = SimpleNamespace(  # Capytaine's own meshes find these panel by panel, and slowly
+    return SimpleNamespace(
         nb_faces=len(panels),
         vertices=panels.reshape(-1, 3),
         faces=np.arange(4 * len(panels)).reshape(-1, 4),
@@ -125,49 +157,3 @@ def _evaluate(points: Floats, panels: Floats, k: float, depth: float) -> Complex
         faces_radiuses=radii(panels),
         quadrature_points=(middle[:, None], area[:, None]),
     )
-    layers = _green_function().evaluate(
-        points,
-        mesh,
-        water_depth=depth,
-        wavenumber=k,
-        adjoint_double_layer=False,
-        diagonal_term_in_double_layer=False,
-    )
-    if not np.isfinite(layers).all():
-        raise RunError(
-            f"Capytaine's Green function is not finite at a wavenumber of {k:.3g} rad/m. "
-            "Look for panels that overlap or cross."
-        )
-    return np.stack(layers)
-
-
-def rigid_motions(panels: Floats) -> Floats:
-    """The velocity along each panel's normal in each of the six dofs, shape (n_panel, 6)."""
-    normal = normals(panels)
-    return np.hstack([normal, np.cross(centres(panels), normal)])
-
-
-def significant_orders(size: Floats) -> Integers:
-    """The highest angular order that something of radius a scatters, where `size` is ka."""
-    return np.ceil(size + 3 * np.cbrt(size) + 2).astype(int)
-
-
-def extrapolated(fine: Complexes, coarse: Complexes, disagreement: float) -> Complexes:
-    """Richardson's limit of results on two meshes, whose errors go as the panel size squared.
-
-    Where the relative `disagreement` is large, as at a narrow resonance, that law fails, and the
-    result tends to that of the fine mesh.
-    """
-    return fine + (fine - coarse) / 3 / (1 + (disagreement / 0.3) ** 4)
-
-
-def progress(items: Iterable[T], description: str) -> Iterable[T]:
-    """`items`, counted off on stderr if that is a terminal."""
-    console = _console()
-    return (
-        track(items, description, console=console, transient=True) if console.is_terminal else items
-    )
-
-
-def _console() -> Console:
-    return Console(stderr=True, force_terminal=sys.stderr is not None and sys.stderr.isatty())

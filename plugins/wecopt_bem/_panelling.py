@@ -101,7 +101,8 @@ def panel_size(surface: Floats) -> float:
 
 def lid(surface: Floats, fineness: float, walls: Floats | None = None) -> Floats:
     """Panels that face down from the waterplane, behind any `walls` (n_wall, 3)."""
-    tolerance, cells = PRECISION * extent(surface), [np.empty((0, 4, 3))]
+    tolerance = PRECISION * extent(surface)
+    cells: list[Floats] = [np.empty((0, 4, 3))]
     spacing = _Spacing(panel_size(surface), fineness)
     for facet in waterplane(surface, np.empty((0, 3)) if walls is None else walls, tolerance):
         grid = _grid(fan([_frame(facet)])[0], np.zeros(4, dtype=bool), spacing)

@@ -179,3 +179,9 @@ def touching(points: Floats, panels: Floats, tolerance: float | Floats) -> Integ
         beside = np.einsum("pcx,pcx->pc", points[point, None] - panels[panel], outward[panel])
         found.append(np.stack([point, panel])[:, beside.max(axis=1) <= limit[point]])
     return np.concatenate(found, axis=1)
+
+
+def rigid_motions(panels: Floats) -> Floats:
+    """The velocity along each panel's normal in each of the six dofs, shape (n_panel, 6)."""
+    normal = normals(panels)
+    return np.hstack([normal, np.cross(centres(panels), normal)])

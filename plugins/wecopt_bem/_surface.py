@@ -54,7 +54,7 @@ def as_panels(mesh: Any, name: str) -> Floats:
 def wetted(panels: Floats, name: str, submerged: bool) -> Surface:
     """The part of a mesh below z = 0, without any lid. An unsound one raises `InputError`."""
     tolerance = PRECISION * extent(panels)
-    surface, repairs = clip(solid(panels, tolerance), UP, 5 * tolerance), []
+    surface = clip(solid(panels, tolerance), UP, 5 * tolerance)
     if len(surface):
         surface, repairs = _repaired(surface, tolerance)
         fault = _fault(surface, submerged, tolerance)

@@ -11,10 +11,11 @@ from wecopt.waves import Complexes, Floats, Integers, wavenumber, wavenumbers
 
 from . import _cache
 from ._channels import EVANESCENT, PROPAGATING, Channels, conserving, same_order
+from ._convergence import extrapolated, significant_orders
 from ._equations import Equations
-from ._green import extrapolated, progress, significant_orders
 from ._panels import areas
 from ._partial_waves import PartialWaves
+from ._progress import progress
 
 _SMALL = 3e7  # [bytes]
 _ROUND = 24  # sides, from which a polygon is taken for a body of revolution
@@ -89,7 +90,7 @@ def _solve(waves: PartialWaves, k: Floats, channels: Channels) -> Complexes:
     profiles, present = waves.profiles(k, channels.order.max()), waves.present[:, column]
     blocks = np.flatnonzero(present.any(axis=1))
     response = np.zeros((n_wave + 6, n_wave + 6), dtype=complex)
-    for block, matrix, forcing in zip(blocks, *equations.at(k[0], blocks), strict=True):
+    for block, matrix, forcing in zip(blocks.tolist(), *equations.at(k[0], blocks), strict=True):
         active, motions = np.flatnonzero(present[block]), equations.motions[block]
         value, slope = waves.on_block(profiles, block, column[active], channels.mode[active])
         potential = np.linalg.solve(matrix, np.hstack([value, forcing]))

@@ -10,10 +10,12 @@ from scipy.linalg import lu_factor, lu_solve
 from wecopt import Device, Farm, Hydrodynamics, memoise
 from wecopt.waves import Complexes, Floats, group_velocity, wavenumber
 
-from ._green import extrapolated, influence, progress, rigid_motions, significant_orders
+from ._convergence import extrapolated, significant_orders
+from ._green import influence
 from ._memory import farm_memory, require_memory
 from ._panelling import lid
-from ._panels import areas, centres, radii, rotation
+from ._panels import areas, centres, radii, rigid_motions, rotation
+from ._progress import progress
 
 
 @memoise(16)
@@ -148,15 +150,16 @@ class WholeFarm(Hydrodynamics):
         count = 2 * int(significant_orders(k * spread.max())) + 1
         directions = np.append(self.directions, 2 * np.pi / count * np.arange(count))
         fine, coarse = solutions = [mesh.solve(k, self.directions) for mesh in self._meshes]
-        forces = [
+        on_fine, on_coarse = (
             -density * gravity * mesh.incident(k, directions).T @ solution.weights
             for mesh, solution in zip(self._meshes, solutions, strict=True)
-        ]
+        )
         levers = np.outer(farm.dofs.lever, farm.dofs.lever)
         change = np.abs((fine.radiated - coarse.radiated) / levers).max()
         disagreement = change / max(np.abs(fine.radiated / levers).max(), np.finfo(float).tiny)
         mass = -density * extrapolated(fine.radiated, coarse.radiated, disagreement).real
-        excitation, around = np.split(extrapolated(*forces, disagreement), [len(self.directions)])
+        forces = extrapolated(on_fine, on_coarse, disagreement)
+        excitation, around = np.split(forces, [len(self.directions)])
         flux = density * gravity * group_velocity(w, depth, gravity)
         damping = k / (4 * flux * count) * (around.conj().T @ around).real
         return w**2 * (mass + mass.T) / 2 + 1j * w * damping, excitation, fine.potentials
@@ -188,7 +191,7 @@ class _Apart(Hydrodynamics):
 
     @cached_property
     def excitation(self) -> Complexes:
-        force = self.incident[:, :, self.farm.dofs.owner]
+        force = self.incident[:, :, self.farm.dofs.owner].astype(complex)
         for group, single in zip(self.farm.groups, self._singles, strict=True):
             force[:, :, group.dofs] *= single.excitation.reshape(
                 *force.shape[:2], *group.dofs.shape
