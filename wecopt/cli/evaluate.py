@@ -65,7 +65,7 @@ def _draw(evaluation: "Evaluation", folder: Path) -> None:
     plots = {"layout": plot_layout, "spectrum": plot_spectrum, "wave-field": plot_wave_field}
     for name, plot in plots.items():
         try:
-            (folder / f"{name}.png").write_bytes(png(plot(evaluation)))  # type: ignore[operator]
+            (folder / f"{name}.png").write_bytes(png(plot(evaluation)))
         except UnsupportedError as error:
             warn([f"The plot '{name}' was not drawn. {error}"])
 

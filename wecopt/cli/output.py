@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, redirect_stdout
@@ -37,7 +38,7 @@ def print_json(content: Any) -> None:
 
 def say(text: str = "", style: str = "") -> None:
     """A line on stdout. The style shows only on a terminal."""
-    _console().print(text, style=style, soft_wrap=True)
+    _console().print(_inert(text), style=style, soft_wrap=True)
 
 
 def warn(warnings: Iterable[str]) -> None:
@@ -56,16 +57,21 @@ def show(*listings: Listing, most: int = 40) -> None:
         table = Table(box=None, header_style="dim", pad_edge=False)
         for index, name in enumerate(listing.header):
             table.add_column(
-                name, justify="left" if index in listing.words else "right", overflow="fold"
+                _inert(name), justify="left" if index in listing.words else "right", overflow="fold"
             )
         rows = listing.rows[:most] if console.is_terminal else listing.rows
         for row in rows:
-            table.add_row(*row)
+            table.add_row(*map(_inert, row))
         with console.capture() as captured:
             console.print(Padding.indent(table, 2))
         say(listing.title, "bold")
         print(*map(str.rstrip, captured.get().splitlines()), sep="\n")
         say(f"  and {left:,} more\n" if (left := len(listing.rows) - len(rows)) else "")
+
+
+def _inert(text: str) -> str:
+    """Without the control characters that a terminal would obey."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)
 
 
 def _console() -> "Console":

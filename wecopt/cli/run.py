@@ -49,7 +49,7 @@ def run(
     _present(result, as_json)
     if result.interrupted:
         raise KeyboardInterrupt
-    if not any(found.best for found in (result, *result.conditions)):
+    if result.best is None and not any(case.best for case in result.conditions):
         raise RunError(" ".join(result.warnings))
 
 

@@ -1,6 +1,7 @@
 """How a search got on: the best so far, or the hypervolume of the front so far."""
 
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas
@@ -8,6 +9,9 @@ import pandas
 from wecopt.waves import Floats
 
 from .fronts import hypervolume, nondominated
+
+if TYPE_CHECKING:
+    from .run import Run
 
 _REFERENCE = 1.1
 _CHECKPOINTS = 200
@@ -19,14 +23,15 @@ def losses_in(table: pandas.DataFrame, objectives: Mapping[str, str]) -> Floats:
     return table[list(objectives)].to_numpy(float) * signs
 
 
-def convergence_table(trace: pandas.DataFrame, objectives: Mapping[str, str]) -> pandas.DataFrame:
+def convergence_table(run: "Run") -> pandas.DataFrame:
     """Rows of `repeat`, `evaluation` and the best feasible objective so far, or `hypervolume`.
 
     For the hypervolume each objective is scaled so that the whole run's front spans 0 to 1, and
     the volume is a share of the box that reaches to 1.1.
     """
+    trace, objectives = run.trace, run.objectives
     name = next(iter(objectives)) if len(objectives) == 1 else "hypervolume"
-    trace = trace if "repeat" in trace else trace.assign(repeat=0)
+    trace = _by_repeat(trace, run.history) if "repeat" in trace else trace.assign(repeat=0)
     feasible = trace["feasible"].to_numpy(bool)
     if not feasible.any():
         return pandas.DataFrame(columns=["repeat", "evaluation", name])
@@ -46,6 +51,13 @@ def convergence_table(trace: pandas.DataFrame, objectives: Mapping[str, str]) ->
         table = pandas.DataFrame({"repeat": repeat, "evaluation": spent, name: values})
         tables.append(table[np.isfinite(values)])
     return pandas.concat(tables, ignore_index=True)
+
+
+def _by_repeat(trace: pandas.DataFrame, history: pandas.DataFrame) -> pandas.DataFrame:
+    """With `evaluation` counted for each repeat apart."""
+    spent = history["evaluation"].diff().fillna(history["evaluation"]).astype(int)
+    own = spent.groupby(history["repeat"]).cumsum().to_numpy()
+    return trace.assign(evaluation=own[history["evaluation"].searchsorted(trace["evaluation"])])
 
 
 def _scaled(losses: Floats, feasible: Floats) -> Floats:

@@ -41,7 +41,7 @@ class Display:
         """
         from .convergence import convergence_table
 
-        return convergence_table(self._run.trace, self._run.objectives)
+        return convergence_table(self._run)
 
     def plot_layout(
         self, colour: str = "power", *, index: int | None = None, ax: "Axes | None" = None

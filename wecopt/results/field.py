@@ -152,7 +152,7 @@ def height_ratio(evaluation: Evaluation, x: Floats, y: Floats, most: int | None)
     squares = np.zeros(len(y) * len(x))
     for tile in _tiles(evaluation, most):
         parts = _elevations(evaluation, tile, x, y)
-        squares += np.concatenate([np.tensordot(tile.shares, abs(part) ** 2) for part in parts])
+        squares += np.concatenate([np.tensordot(tile.shares, np.abs(part) ** 2) for part in parts])
     return np.sqrt(squares).reshape(len(y), len(x))
 
 

@@ -71,7 +71,7 @@ def device_listing(devices: Sequence[Mapping[str, Any]]) -> Listing:
 
 def design_listing(design: Mapping[str, Any], devices: Sequence[Mapping[str, Any]]) -> Listing:
     """The variables, but for those that the devices' table shows, such as free positions."""
-    shown = [[[device["x"], device["y"]] for device in devices]]
+    shown: list[Any] = [[[device["x"], device["y"]] for device in devices]]
     shown += [[device.get(name) for device in devices] for name in DEVICE_UNITS]
     rows = [(path, figure(value)) for path, value in design.items() if value not in shown]
     return Listing("Design", ("variable", "value"), rows, words=(0, 1))

@@ -15,8 +15,8 @@ from .field import grid_around, height_ratio
 
 Picture = Mapping[str, Any]
 
-_FIELD_POINTS, _FIELD_WAVES = 120, 16
-_PATIENCE = 0.3  # CPU seconds, for one wave on a few points
+_FIELD_POINTS, _FIELD_WAVES = (120, 80, 50), 16
+_PATIENCE = 4.0  # CPU seconds
 
 
 def plan_of(evaluation: Evaluation) -> dict[str, Any]:
@@ -46,13 +46,8 @@ def spectrum_of(evaluation: Evaluation) -> dict[str, Any]:
 
 
 def field_of(evaluation: Evaluation) -> dict[str, Any]:
-    """The ratio of wave heights on a coarse grid, unless the hydro model is too slow for that."""
-    x, y = grid_around(evaluation.farm, _FIELD_POINTS)
-    for _ in range(2):  # a trial, twice: what is compiled on first use must not count
-        began = time.process_time()
-        height_ratio(evaluation, x[::8], y[::8], most=1)
-    if time.process_time() - began > _PATIENCE:
-        raise UnsupportedError("It takes too long to draw unasked. Use result.plot_wave_field().")
+    """The ratio of wave heights in a sample of the seas, on as fine a grid as is quick to solve."""
+    x, y = grid_around(evaluation.farm, _affordable_points(evaluation))
     ratio = jsonable(height_ratio(evaluation, x, y, _FIELD_WAVES).round(4))
     return {"x": x.tolist(), "y": y.tolist(), "ratio": ratio, "regular": evaluation.waves.regular}
 
@@ -60,3 +55,20 @@ def field_of(evaluation: Evaluation) -> dict[str, Any]:
 def rounded(values: np.ndarray) -> Any:
     """As lists, to six significant figures."""
     return jsonable(np.vectorize(lambda value: float(f"{value:.6g}"), otypes=[float])(values))
+
+
+def _affordable_points(evaluation: Evaluation) -> int:
+    """Hydro models differ a thousandfold in what a point costs, so small trials decide."""
+
+    def seconds(points: int, waves: int) -> float:
+        began = time.process_time()
+        height_ratio(evaluation, *grid_around(evaluation.farm, points), waves)
+        return time.process_time() - began
+
+    if min(seconds(15, 1), seconds(15, 1)) < _PATIENCE / 12:  # the first may compile or cache
+        fixed = min(seconds(2, _FIELD_WAVES), seconds(2, _FIELD_WAVES))
+        each = (seconds(20, _FIELD_WAVES) - fixed) / 20**2
+        for points in _FIELD_POINTS:
+            if each * points**2 < _PATIENCE:
+                return points
+    raise UnsupportedError("It takes too long to draw unasked. Use result.plot_wave_field().")

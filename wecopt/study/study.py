@@ -63,7 +63,10 @@ def load_study(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None
     folder = Path(path).expanduser().absolute().parent
     tables = _parse(path)
     check_keys(tables)
-    tables = overridden(tables, _anchored(plain(dict(overrides or {})), Path.cwd()))
+    overrides = plain(dict(overrides or {}))
+    if isinstance(overrides.get("search.start"), str):
+        overrides["search.start"] = Path(overrides["search.start"])
+    tables = overridden(tables, _anchored(overrides, Path.cwd()))
     check_keys(tables)
     for key in {"vary", "conditions", "search"} & tables.keys():  # their files are opened later
         tables[key] = _anchored(tables[key], folder)
@@ -143,10 +146,7 @@ def _search(table: Any, folder: Path) -> tuple[Search, dict[str, Any]]:
     search = as_search(table.get("kind", "auto"), options, also=(*_SETTINGS, "kind"))
     if "start" in settings:
         starts = settings["start"] if isinstance(settings["start"], list) else [settings["start"]]
-        settings["start"] = [_run_folder(s, folder) if isinstance(s, str) else s for s in starts]
+        settings["start"] = [
+            folder / Path(s).expanduser() if isinstance(s, str) else s for s in starts
+        ]
     return search, settings
-
-
-def _run_folder(name: str, folder: Path) -> Path:
-    beside = folder / Path(name).expanduser()
-    return Path(name).absolute() if Path(name).is_dir() and not beside.is_dir() else beside

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.colorbar import Colorbar
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 from numpy.typing import ArrayLike
 
@@ -40,9 +41,8 @@ def axes(ax: Axes | None, size: tuple[float, float] = SIZE) -> Axes:
 
 def panels(rows: int, columns: int, size: tuple[float, float], **options: Any) -> np.ndarray:
     """The axes of a new figure, shape (rows, columns)."""
-    grid = Sheet(figsize=size, layout="compressed").subplots(
-        rows, columns, squeeze=False, **options
-    )
+    layout = ConstrainedLayoutEngine(h_pad=0.08, w_pad=0.08, compress=True)
+    grid = Sheet(figsize=size, layout=layout).subplots(rows, columns, squeeze=False, **options)
     for ax in grid.flat:
         ax.spines[:].set_color(GREY)
         ax.tick_params(color=GREY, labelsize=9, length=3)
@@ -51,7 +51,7 @@ def panels(rows: int, columns: int, size: tuple[float, float], **options: Any) -
 
 def figure_of(ax: Axes) -> Figure:
     """The whole figure that holds `ax`."""
-    return ax.figure.figure  # type: ignore[return-value]
+    return ax.figure.figure
 
 
 def chart(ax: Axes) -> None:
@@ -95,7 +95,8 @@ def colour_bar(
 ) -> Colorbar:
     """A key to the colours of `shown`."""
     figure = (ax[0] if isinstance(ax, list) else ax).figure
-    bar = figure.colorbar(shown, ax=ax, **({"pad": 0.025, "aspect": 28} | options))
+    options.setdefault("pad", 0.025)
+    bar = figure.colorbar(shown, ax=ax, aspect=28, **options)
     bar.outline.set_visible(False)
     bar.ax.tick_params(color=GREY, labelsize=9, length=3)
     axis = bar.ax.yaxis if bar.orientation == "vertical" else bar.ax.xaxis

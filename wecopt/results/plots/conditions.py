@@ -48,7 +48,7 @@ def draw_conditions(run: "Run", ax: Axes | None) -> Figure:
         caption(ax.yaxis, names[0], run.units, values)
         combined = ax.axhline
     else:
-        ax.barh(range(len(cases)), values, 0.6, color=BLUE)
+        ax.barh(range(len(cases)), values, 0.5, color=BLUE, alpha=0.8)
         _name_ticks(ax.yaxis, [case.label for case in cases])
         ax.invert_yaxis()
         ax.yaxis.grid(False)

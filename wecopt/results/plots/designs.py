@@ -39,7 +39,7 @@ def plot_wave_field(
     """The size of `wave_field`, whose `options` these are: in the seas, or in one regular wave."""
     source = evaluation_of(evaluation)
     quick = {"points": 140, "most": 32} if omega is None else {"points": 240}
-    surface = wave_field(source, omega, **(quick | options))  # type: ignore[arg-type]
+    surface = wave_field(source, omega, **(quick | options))
     field = {"x": surface.x.values, "y": surface.y.values, "ratio": abs(surface.values)}
     field |= {"regular": source.waves.regular or omega is not None, **surface.attrs}
     plan = plan_of(source)

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import PolyCollection
@@ -71,10 +70,10 @@ def draw_field(field: Picture, devices: Devices, plan: Picture, ax: Axes | None)
     ax = axes(ax, _sheet_size(high - low))
     change = abs(ratio[np.isfinite(ratio)] - 1)
     reach = min(max(np.percentile(change, 99.5) if change.size else 0, 1e-3), 1.0)
-    shades = colormaps["RdBu_r"].with_extremes(bad="#f7f7f7")
+    ax.set_facecolor(GREY)  # shows where a hull hides the surface
     norm = CenteredNorm(1.0, float(reach))
     ratio = _bled(ratio)
-    shown = ax.pcolormesh(x, y, ratio, cmap=shades, norm=norm, shading="gouraud", rasterized=True)
+    shown = ax.pcolormesh(x, y, ratio, cmap="RdBu_r", norm=norm, shading="gouraud", rasterized=True)
     _draw_plan(ax, devices, plan, INK, low, high, water="none")
     name = "amplitude / incident amplitude" if field["regular"] else "Hs / incident Hs"
     wide = (high - low)[0] > 1.8 * (high - low)[1]
@@ -117,7 +116,7 @@ def _bounds(devices: Devices, plan: Picture) -> tuple[Floats, Floats]:
     whole = np.vstack([points, *(polygon[0] for polygon in plan["area"])])
     points = whole if np.ptp(whole, axis=0).max() < 50 * np.ptp(points, axis=0).max() else points
     middle, size = (points.min(axis=0) + points.max(axis=0)) / 2, np.ptp(points, axis=0)
-    half = np.maximum(size + 0.08 * size.max(), [0.45 * size[1], 0.2 * size[0]]) / 2
+    half = np.maximum(size + 0.08 * size.max() + radius, [0.45 * size[1], 0.2 * size[0]]) / 2
     return middle - half, middle + half
 
 

@@ -89,7 +89,7 @@ def draw_repeats(run: "Run", ax: Axes | None) -> Figure:
     pad = max(0.0, 1e-4 * abs(middle) - np.ptp(reached.to_numpy())) / 2
     bins = int(np.clip(1.5 * np.sqrt(len(reached)), 5, 30))
     span = reached.min() - pad, reached.max() + pad
-    ax.hist(reached, bins, span, color=BLUE, alpha=0.75, edgecolor="white")
+    ax.hist(reached, bins, range=span, color=BLUE, alpha=0.75, edgecolor="white")
     ax.plot(reached, np.zeros(len(reached)), "|", color=INK, ms=14, label="each repeat")
     ax.axvline(middle, color=RED, lw=1.2, ls="--", label="median")
     chart(ax)

@@ -15,7 +15,7 @@ def draw_spectrum(spectrum: Picture, ax: Axes | None) -> Figure:
         np.array(spectrum[key], dtype=float)
         for key in ("omega", "variance", "power", "power_alone")
     )
-    ax = axes(ax)
+    ax, top = axes(ax), max(power.max(), alone.max())
     marker = "o" if len(omega) < 20 else ""
     lines = ax.plot(omega, power, color=RED, lw=1.8, marker=marker, ms=5, label="the farm")
     lines += ax.plot(
@@ -24,17 +24,18 @@ def draw_spectrum(spectrum: Picture, ax: Axes | None) -> Figure:
     chart(ax)
     name = "power / squared amplitude"
     caption(ax.yaxis, name, {name: "W/m²"}, power)
-    ax.set(xlabel="ω [rad/s]", ylim=(min(0, 1.05 * power.min()), None))
+    ax.set(xlabel="ω [rad/s]", ylim=(min(0, 1.05 * power.min()), 1.12 * top or None))
     handles: list[object] = [*lines]
     if not spectrum["regular"] and len(omega) > 1:
         sea = ax.twinx()
         density = variance / np.gradient(omega)
         handles += [sea.fill_between(omega, density, color=BLUE, alpha=0.2, lw=0, label="the seas")]
-        sea.set(ylabel="spectral density [m² s/rad]", ylim=(0, None))
+        sea.set(ylabel="spectral density [m² s/rad]", ylim=(0, 1.12 * density.max()))
         sea.spines[["top", "left", "bottom"]].set_visible(False)
         sea.spines["right"].set_color(GREY)
         sea.tick_params(color=GREY, labelsize=9, length=3)
-        ax.set(zorder=sea.get_zorder() + 1, facecolor="none", xlim=omega[[0, -1]])
+        last = np.flatnonzero((density > 0.01 * density.max()) | (power > 0.05 * top))[-1]
+        ax.set(zorder=sea.get_zorder() + 1, facecolor="none", xlim=omega[[0, max(last, 1)]])
         ax.grid(False)
     legend(ax, handles=handles)
     return figure_of(ax)

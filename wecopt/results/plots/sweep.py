@@ -35,7 +35,7 @@ if TYPE_CHECKING:
     from wecopt.results.run import Run
 
 _MOST_PANELS = 6
-_STAR: dict[str, Any] = {"ms": 13, "color": GOLD, "mec": INK, "mew": 0.7, "clip_on": False}
+_STAR: dict[str, Any] = {"ms": 13, "color": GOLD, "mec": INK, "mew": 0.7, "zorder": 3}
 
 
 def draw_sweep(
@@ -112,14 +112,20 @@ def _draw_line(
     units: Mapping[str, str],
 ) -> Figure:
     trials = trials.drop_duplicates(x).sort_values(x)
-    places, values = levels.get_indexer(trials[x]), trials[metric].to_numpy(float)
+    numeric, values = levels.dtype.kind in "fi", trials[metric].to_numpy(float)
+    places = trials[x].to_numpy() if numeric else levels.get_indexer(trials[x])
     ax.plot(places, values, "o-", color=BLUE, lw=1.5, ms=4 if len(places) < 60 else 0)
     best, broken = trials["best"].to_numpy(), ~trials["feasible"].to_numpy()
     ax.plot(places[best], values[best], "*", label="best", **_STAR)
     if broken.any():
         ax.plot(places[broken], values[broken], "x", color=INK, label="not feasible")
     chart(ax)
-    _mark_levels(ax.xaxis, x, levels)
+    if not numeric:
+        _mark_levels(ax.xaxis, x, levels)
+    elif places[0] > 0 and places[-1] - places[-2] > 5 * (places[1] - places[0]):
+        ax.set(xscale="log", xlabel=literal(x))
+    else:
+        caption(ax.xaxis, x, units, places)
     caption(ax.yaxis, metric, units, values)
     legend(ax)
     return figure_of(ax)
@@ -152,5 +158,7 @@ def _mark_levels(axis: Axis, name: str, levels: pandas.Index) -> None:
     """The grid's values stand evenly along the axis, whatever their own spacing."""
     ticks = MaxNLocator(6, integer=True).tick_values(0, len(levels) - 1)
     places = [int(tick) for tick in ticks if 0 <= tick < len(levels) and tick % 1 == 0]
-    axis.set_ticks(places, [literal(figure(levels.tolist()[place], 3)) for place in places])
+    values = [levels.tolist()[place] for place in places]
+    texts = [literal(v if isinstance(v, str) else figure(float(f"{v:.3g}"))) for v in values]
+    axis.set_ticks(places, texts if len(set(texts)) == len(texts) else [f"{v:.6g}" for v in values])
     axis.set_label_text(literal(name))
