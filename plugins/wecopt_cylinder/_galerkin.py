@@ -48,7 +48,7 @@ def match(geometry: Geometry, omega: Floats, k: Floats, gravity: float, order: i
     surface = reflection(geometry, omega, gravity).view(float)
     energy = (surface @ reflected).reshape(-1, *fixed.shape) + fixed
     forcing = np.pad(projections(geometry, k), [(0, 0), (0, 2), (0, 0)])
-    admittance = np.zeros((len(omega), n_mode, n_mode))
+    admittance: Floats = np.zeros((len(omega), n_mode, n_mode))
     if n_mode > 1:
         forcing[..., 1:], admittance = scattered(geometry, omega, k, gravity, order)
     forcing = _shapes(geometry, order).T @ forcing
@@ -68,8 +68,9 @@ def _shapes(geometry: Geometry, order: int) -> Floats:
     The rows are the gap's profiles, the wall's two, an upward velocity rᵐ of the bottom, and the
     mean potential in the gap. That belongs to the one depth mode outside the contour.
     """
-    rigid = {0: [[0, 0, 1, 0]], 1: [[1, 0, 0, 0], [0, -geometry.draught, -1, 0]]}.get(order, [])
-    return block_diag(np.eye(geometry.size), np.transpose([[0, 0, 0, 1], *rigid]))
+    rigid: list[list[list[float]]] = [[[0, 0, 1, 0]], [[1, 0, 0, 0], [0, -geometry.draught, -1, 0]]]
+    columns = [[0, 0, 0, 1], *(rigid[order] if order < 2 else [])]
+    return block_diag(np.eye(geometry.size), np.transpose(columns))
 
 
 @memoise(32)

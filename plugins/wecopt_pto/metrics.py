@@ -69,7 +69,7 @@ def _exposure(response: Response) -> Floats:
     draughts = np.array([device.hull().draught for device in farm.catalogue])[farm.types]
     variance = np.zeros((len(waves), len(farm)))
     for rao in response.raos:
-        relative = -response.hydrodynamics.incident
+        relative = -response.hydrodynamics.incident.astype(complex)
         relative[..., farm.dofs.owner[heaves]] += rao.amplitudes[..., heaves]
         states = slice(None) if rao.states is None else rao.states
         variance[states] = np.tensordot(waves.variance[states], np.abs(relative) ** 2, axes=2)

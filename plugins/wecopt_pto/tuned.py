@@ -96,9 +96,9 @@ class TunedResponse(Response):
         if self.waves.regular or len(self.waves.omega) < 10:
             return False
         peaked = total = 0.0
-        for rao in self.raos:
+        for rao, damping in zip(self.raos, self.damping, strict=True):
             speed = self.waves.omega[:, None, None] * np.abs(rao.amplitudes)
-            power = (rao.weights[..., None] * rao.damping * speed**2).sum(axis=1)
+            power = (rao.weights[..., None] * damping * speed**2).sum(axis=1)
             by_dof = power.sum(axis=0)
             peaked += by_dof[power.max(axis=0) > by_dof / 2].sum()
             total += by_dof.sum()

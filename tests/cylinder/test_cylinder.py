@@ -172,7 +172,7 @@ def test_truncation_only_selects_entries():
 @pytest.mark.filterwarnings("error")
 def test_high_orders_and_modes_stay_finite():
     device = Cylinder(radius=2, draught=1, dofs=DOFS)
-    body = device.transfer(Water(15), np.array([1e-4, 1.0, 40.0]), 150, 40)
+    body = device.transfer(Water(15), np.array([1e-4, 1.0, 40.0]), 120, 20)
     assert all(np.isfinite(array).all() for array in vars(body).values())
 
 

@@ -33,15 +33,14 @@ def smoothness(model: CostModel, bench: Bench) -> None:
         moved = farm.moved(farm.positions[0] + spread * offsets)
         return sum(itemise(model, moved, response).values())
 
-    spreads, first = np.linspace(0.6, 4, 35), None
+    spreads, rises = np.linspace(0.6, 4, 35), []
     for _ in range(8):  # close in on the steepest part
-        totals = np.array([total(spread) for spread in spreads])
-        rises = np.abs(np.diff(totals))
-        first = rises.max() + 1e-9 * np.abs(totals).max() if first is None else first
-        spreads = np.linspace(*spreads[rises.argmax() :][:2], 4)
+        steps = np.abs(np.diff([total(spread) for spread in spreads]))
+        rises.append(steps.max())
+        spreads = np.linspace(spreads[steps.argmax()], spreads[steps.argmax() + 1], 4)
     require(
-        rises.max() <= 0.05 * first,
-        f"The total jumps by {rises.max():.3g} as the devices move apart. Set smooth = False on "
+        rises[-1] <= 0.05 * rises[0] + 1e-9 * abs(total(1.0)),
+        f"The total jumps by {rises[-1]:.3g} as the devices move apart. Set smooth = False on "
         "the class, so that no search trusts its gradient.",
     )
 

@@ -69,7 +69,7 @@ def _extremes(layout: LayoutParametrisation, name: str, allowed: Any) -> list[An
     if not isinstance(allowed, Real | Integer | Choice):
         return []
     ends = allowed.values if isinstance(allowed, Choice) else (allowed.min, allowed.max)
-    written = getattr(layout, name, None)
+    written = getattr(layout, name, 0)
     listed = allowed.per and isinstance(written, tuple)
     return [[end] * np.size(written) if listed else end for end in ends]
 
