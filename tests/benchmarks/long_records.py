@@ -73,7 +73,7 @@ def main():
         for name, (header, row) in FORMATS.items():
             write(short, header, row, per_hour=1)
             write(long, header, row, per_hour=10)
-            figures = [  # the short file on both sides of the long one, as the machine's pace drifts
+            figures = [  # the short file before and after, as a machine's pace drifts
                 json.loads(subprocess.check_output([sys.executable, __file__, path]))
                 for path in (short, short, long, short, short)
             ]

@@ -118,6 +118,15 @@ def test_one_lease_in_every_format(tmp_path, write):
         assert (site.origin, site.warnings) == ((-124.225, 44.565), ())
 
 
+def test_a_table_of_several_outlines(write):
+    rings = {"a": BOX, "b": np.add(HOLE, 1000)}
+    rows = "".join(f"{name},{x},{y}\n" for name, ring in rings.items() for x, y in ring)
+    named, parts = (write(f"{label},x,y\n{rows}", f"{label}.csv") for label in ("name", "part"))
+    assert Site(depth=50, area={"file": named, "feature": "b"}).area.geometry.area == 1e4
+    assert Site(depth=50, area=parts).area.geometry.area == 25e4
+    assert Site(depth=50, area=BOX, exclude=named).exclude.geometry.area == 25e4
+
+
 def test_a_lease_across_the_antimeridian():
     ring = [(179.99, -17), (-179.98, -17), (-179.98, -16.98), (179.99, -16.98)]
     site = Site(depth=50, area={"vertices": ring, "crs": "lonlat"})

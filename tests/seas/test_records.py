@@ -132,6 +132,7 @@ def test_columns_settle_unknown_and_rival_names(write, record):
         Climate(data=foreign)
     columns = "hs=altura, tp=Periodo pico, direction=4"
     assert_reads_as(foreign, record, columns=columns, direction_convention="from")
+    assert Climate.read(record, columns={"direction": ""}).direction_from is None
     bare = write(record.to_csv(header=False))
     columns = {"hs": 2, "tp": 3, "direction": 4}
     assert_reads_as(bare, record, columns=columns, direction_convention="from")
