@@ -12,8 +12,16 @@ from ._sweeps import Field, Mechanisms, sweep
 
 _QUICK = 6
 """So few steps mean that the sweeps contract. The residual is then trusted, and taken as a step."""
-_BASIS_BYTES = 2**30
+_GAIN = 24.0
+"""Sweeps that magnify a vector more than this lose digits and converge slowly, so are relaxed."""
+_RESTARTS = 20
+_BASIS_BYTES = 3 * 2**29
+"""The most room that the basis takes, even while it grows."""
 _TINY = 1e-36
+
+
+class _GrowthError(Exception):
+    """The sweeps need more relaxation."""
 
 
 class _Krylov(NamedTuple):
@@ -45,8 +53,8 @@ class _Krylov(NamedTuple):
             np.zeros(n_column, np.intp),
         )
 
-    def doubled(self) -> "_Krylov":
-        larger = self.of(2 * len(self.basis), self.basis[0])
+    def extended(self, n_step: int) -> "_Krylov":
+        larger = self.of(n_step, self.basis[0])
         for old, new in zip(self, larger, strict=True):
             new[: len(old)] = old
         return larger
@@ -56,51 +64,70 @@ def solve(
     network: Network, mechanisms: Mechanisms, field: Field, goal: Packed, patience: int
 ) -> bool:
     """Complete `field`, and tell whether its residual fell below `goal` within `patience` steps."""
-    system, every = (network, mechanisms, field), np.arange(len(field.incident))
-    unknown, krylov = np.zeros_like(field.incident), _Krylov.of(_QUICK + 2, field.incident)
-    longest = max(16, min(field.incident.shape[1], _BASIS_BYTES // (2 * unknown.nbytes)))
+    relaxation, gain = np.ones_like(goal), np.empty_like(goal)
+    while relaxation.min() > 1e-3:
+        try:
+            return _iterate((network, mechanisms, field), relaxation, gain, goal, patience)
+        except _GrowthError:
+            relaxation *= np.select([gain < _GAIN / 3, gain < _GAIN**2], [1, 0.75], 0.5)
+    return False
+
+
+def _iterate(
+    system: tuple[Network, Mechanisms, Field],
+    relaxation: Packed,
+    gain: Packed,
+    goal: Packed,
+    patience: int,
+) -> bool:
+    """Restarted GMRES. Unless it is quick, its own account of the residual is checked."""
+    field, goal = system[2], goal * relaxation
+    every, unknown = np.arange(len(field.incident)), np.zeros_like(field.incident)
+    krylov = _Krylov.of(_QUICK + 2, unknown)
+    longest = min(max(16, min(unknown.shape[1], _BASIS_BYTES // (3 * unknown.nbytes))), patience)
     first_pass, taken = 0 if field.drive.any() else 1, 0
     while True:
-        sweep(*system, every, unknown, krylov.basis[0], 1.0, (first_pass, 2))
-        columns, step = every.copy(), 0
-        unsettled = _extend(krylov, columns, 0, 2 * goal if taken else goal)
-        if taken and not unsettled:
+        sweep(*system, every, unknown, krylov.basis[0], 1.0, relaxation, (first_pass, 2))
+        if not _extend(krylov, every.copy(), 0, 2 * goal, gain) and taken:
             return True
         if taken >= patience:
             return False
-        columns = every.copy()
-        while len(columns) and step < min(longest, patience):
+        columns, step = every.copy(), 0
+        while len(columns) and step < longest:
             step += 1
             if step == len(krylov.basis):
-                krylov = krylov.doubled()
-            sweep(*system, columns, krylov.basis[step - 1], krylov.basis[step], 0.0, (0, 2))
-            columns = columns[: _extend(krylov, columns, step, goal)]
+                krylov = krylov.extended(min(2 * step, longest + 1))
+            sweep(*system, columns, *krylov.basis[step - 1 : step + 1], 0.0, relaxation, (0, 2))
+            unsettled = _extend(krylov, columns, step, goal, gain)
+            if unsettled < 0:
+                raise _GrowthError
+            columns = columns[:unsettled]
         quick = not taken and step <= _QUICK
         _correct(krylov, float(quick), unknown)
         if quick:
-            sweep(*system, every, unknown, krylov.basis[0], 1.0, (0, 1))
+            sweep(*system, every, unknown, krylov.basis[0], 1.0, relaxation, (0, 1))
             return True
-        if not np.isfinite(unknown).all():
-            return False
-        first_pass, taken = 0, taken + step
+        first_pass, taken = 0, taken + max(step, patience // _RESTARTS)
 
 
 @kernel
-def _extend(krylov: _Krylov, columns: Integers, step: int, goal: Packed) -> int:
+def _extend(krylov: _Krylov, columns: Integers, step: int, goal: Packed, gain: Packed) -> int:
     """Make the vectors at `step` part of the basis, and rotate what that adds to the triangle.
 
     The columns whose residual still exceeds `goal` move to the front, and their number is returned.
+    If the sweeps' `gain`, which is set, is too great, -1 is returned instead.
     """
     n_channel, unsettled, start = krylov.basis.shape[2], 0, step * (step - 1) // 2
     for column in columns:
         new, zero = at(krylov.basis, step, column), at(goal)[0] * 0.0
-        carried = zero + 0j
+        carried, length = zero + 0j, zero
         for row in range(step):
             vector, overlap = at(krylov.basis, row, column), zero + 0j
             for c in range(n_channel):
                 overlap += np.conj(vector[c]) * new[c]
             for c in range(n_channel):
                 new[c] -= overlap * vector[c]
+            length += squared(overlap)
             if row:
                 turn = at(krylov.rotations, row - 1, column)
                 entry = np.conj(turn[0]) * carried + turn[1] * overlap
@@ -110,6 +137,9 @@ def _extend(krylov: _Krylov, columns: Integers, step: int, goal: Packed) -> int:
         total = zero + _TINY
         for c in range(n_channel):
             total += squared(new[c])
+        at(gain)[0] = np.sqrt(length + total)
+        if step and exceeds(at(gain)[0], _GAIN):
+            return -1
         size, inverse = np.sqrt(total) + 0j, 1.0 / np.sqrt(total)
         for c in range(n_channel):
             new[c] *= inverse

@@ -3,16 +3,17 @@
 from functools import cached_property
 
 import numpy as np
+import psutil
 
 from wecopt import Farm, Hydrodynamics, InputError, Motion, Uncoupled
 from wecopt.waves import Complexes, Floats
 
 from . import _wave_field
-from ._bodies import Catalogue, catalogue
+from ._catalogue import Catalogue, catalogue
 from ._lanes import DOUBLE, SINGLE
 from ._mobility import Mobility
 from ._solution import Solution
-from ._system import Accuracy, DivergenceError, System
+from ._system import KEPT_BYTES, Accuracy, DivergenceError, System
 from ._truncation import Truncation, truncation
 
 _SINGLE_ENOUGH = 1e-4
@@ -140,6 +141,13 @@ class Interaction(Hydrodynamics):
 
     @cached_property
     def _radiated(self) -> Solution:
+        needed = 100.0 * len(self.omega) * self.farm.n_dof**2
+        if needed > KEPT_BYTES and needed > psutil.virtual_memory().total:
+            raise InputError(
+                f"hydro: the radiation matrices of {len(self.farm):,} devices at "
+                f"{len(self.omega):,} frequencies would need about {needed / 1e9:,.0f} GB, more "
+                "than this machine has. A spring-damper without drag does not need them."
+            )
         each = np.eye(self.farm.n_dof, dtype=complex)
         return Solution(self._held, False, np.broadcast_to(each, (len(self.omega), *each.shape)))
 

@@ -4,6 +4,9 @@ Kernels read like scalar code, and every operation compiles to the vector instru
 processor runs it. A lane array is a numpy array whose last axis, 64 bytes of real numbers long,
 runs over frequencies. A complex one holds the real parts of that axis and then the imaginary parts,
 so that only `pack`, `unpack` and the kernels can make sense of it.
+
+Numba renews a cached kernel only when its own file changes. After editing this module, or another
+that kernels call into, delete the package's `__pycache__`.
 """
 
 import math
@@ -22,6 +25,8 @@ from wecopt.waves import Integers
 BYTES = 64
 SINGLE, DOUBLE = BYTES // 4, BYTES // 8
 """The numbers of lanes in single and in double precision."""
+HUGE = {SINGLE: 1e30, DOUBLE: 1e250}
+"""Where numbers come near to overflowing."""
 Packed: TypeAlias = np.ndarray
 """A lane array."""
 Lanes: TypeAlias = Any
@@ -216,7 +221,7 @@ def _magnitude(builder: Any, x: list[Any]) -> list[Any]:
 
 def _bounded(builder: Any, x: list[Any]) -> list[Any]:
     vector = x[0].type
-    huge = ir.Constant(vector, [1e30 if vector.count == SINGLE else 1e250] * vector.count)
+    huge = ir.Constant(vector, [HUGE[vector.count]] * vector.count)
     within = builder.fcmp_ordered("<", _magnitude(builder, x)[0], huge)
     return [builder.select(within, part, ir.Constant(vector, None)) for part in x]
 

@@ -8,7 +8,7 @@ import numpy as np
 from wecopt import Farm
 from wecopt.waves import Complexes, Floats, Integers
 
-from ._bodies import Catalogue
+from ._catalogue import Catalogue
 
 
 @dataclass(frozen=True, eq=False)

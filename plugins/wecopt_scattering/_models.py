@@ -4,8 +4,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field
 
-from wecopt import Farm, Hydrodynamics, HydroModel, Uncoupled
-from wecopt.waves import Floats
+from wecopt import Farm, Hydrodynamics, HydroModel, Uncoupled, Waves
+from wecopt.waves import Floats, wavenumber
+
+from ._truncation import plane_wave_orders
 
 
 class MultipleScattering(HydroModel):
@@ -24,6 +26,18 @@ class MultipleScattering(HydroModel):
         interaction = Interaction(farm, omega, directions, self.tolerance, self.evanescent)
         return interaction if len(farm) > 1 else Lone(interaction)
 
+    def memory(self, farm: Farm, waves: Waves) -> float:
+        """Of the motion under a linear PTO, where the iteration is slow to converge."""
+        size = float(wavenumber(waves.omega, farm.water.depth).max() * farm.radii.max())
+        n_order, n_mode = 2 * plane_wave_orders(size, self.tolerance) + 1, 9
+        if isinstance(self.evanescent, int):
+            n_mode = self.evanescent + 1
+        bodies = 64.0 * len(farm.groups) * len(waves.omega) * n_order * n_mode**2
+        links = 400.0 * len(farm) ** 2  # those of one block of frequencies, and of the one before
+        vector = 128.0 * len(farm) * (n_order + 5 * n_mode) * min(len(waves.directions), 32)
+        basis = max(min(300 * vector, 1.6e9), 40 * vector)
+        return _memory_without_matrices(farm, waves) + bodies + links + basis
+
     def refined(self) -> Self:
         return self.replace(tolerance=max(self.tolerance / 10, 1e-14))
 
@@ -38,6 +52,9 @@ class PointAbsorber(HydroModel):
 
         return PointAbsorbers(farm, omega, directions)
 
+    def memory(self, farm: Farm, waves: Waves) -> float:
+        return 2 * super().memory(farm, waves)
+
 
 class Isolated(HydroModel):
     """Every device as if it stood alone in open water."""
@@ -46,3 +63,11 @@ class Isolated(HydroModel):
 
     def solve(self, farm: Farm, omega: Floats, directions: Floats) -> Hydrodynamics:
         return Uncoupled(farm, omega, directions)
+
+    def memory(self, farm: Farm, waves: Waves) -> float:
+        return _memory_without_matrices(farm, waves)
+
+
+def _memory_without_matrices(farm: Farm, waves: Waves) -> float:
+    """For the motions and the tables of distances [bytes]."""
+    return 128.0 * len(waves.omega) * len(waves.directions) * farm.n_dof + 40.0 * len(farm) ** 2

@@ -40,12 +40,10 @@ class Strengths(NamedTuple):
 
     Attributes
     ----------
-    sent
-        The outgoing coefficient, in a plane wave of unit coefficients.
-    heard
-        The relative change in forces and far field, per incident coefficient.
-    reflected
-        The outgoing coefficient per incident one of the same channel.
+    sent, heard, reflected
+        As in `Bounds`, where what is sent is both scattered and radiated.
+    weight
+        What an error in the incident coefficient counts for.
     limit : (1,)
         Effects smaller than this are dropped.
     """
@@ -53,6 +51,7 @@ class Strengths(NamedTuple):
     sent: Packed
     heard: Packed
     reflected: Packed
+    weight: Packed
     limit: Packed
 
 
@@ -90,7 +89,7 @@ class Channels(NamedTuple):
     depth : (n_device, M + 1)
         How many modes each |m| has.
     weight : (n_channel,)
-        A lane array of what an error in each incident coefficient counts for.
+        A lane array of each channel's `Strengths.weight`.
     """
 
     top: Integers
@@ -249,13 +248,12 @@ def _close(devices: Devices, strengths: Strengths, top: Integers) -> int:
 def _lay_out(devices: Devices, strengths: Strengths, channels: Channels) -> None:
     """Fill in the rest of `channels` from their `top`."""
     place = 0
-    for i, kind in enumerate(devices.kind):
+    for i in range(len(devices.kind)):
         for mode in range(channels.top.shape[1]):
             top = channels.top[i, mode]
             channels.centre[i, mode] = place + top
-            heard, reflected = at(strengths.heard, kind, mode), at(strengths.reflected, kind, mode)
             weight = at(channels.weight, place + top)
             for m in range(top + 1):
-                weight[m] = weight[-m] = heard[m] + np.sqrt(reflected[m]) + 1e-30
+                weight[m] = weight[-m] = at(strengths.weight, devices.kind[i], mode)[m]
                 channels.depth[i, m] += 1
             place += max(2 * top + 1, 0)

@@ -9,9 +9,9 @@ import numpy as np
 
 from wecopt.waves import Floats
 
+from ._addition import tabulate
 from ._lanes import Packed, at, kernel, squared
 from ._network import Network
-from ._sweeps import tabulate
 
 
 @kernel

@@ -1,9 +1,10 @@
 """Symmetric Gauss-Seidel sweeps, in which each device answers the waves of those already passed.
 
 The incident coefficients obey (1 - L - U) a = a₀, where L brings the waves of the devices up-wave
-and U those of the devices down-wave. The unknown is y = (1 - U) a, and the equations are multiplied
-by (1 - L)⁻¹. By Eisenstat's (1981) identity their residual then takes one pass each way, and so
-costs no more than that of the plain equations.
+and U those of the devices down-wave. The unknown is y = (1 - θU) a, and the equations are
+multiplied by θ (1 - θL)⁻¹. By Eisenstat's (1981) identity their residual then takes one pass each
+way, and so costs no more than that of the plain equations. The relaxation θ is 1, or less where
+the waves would otherwise grow from device to device along a pass.
 """
 
 from typing import NamedTuple
@@ -12,9 +13,10 @@ import numpy as np
 
 from wecopt.waves import Complexes, Floats, Integers
 
-from ._bodies import Operators
+from ._addition import carry
+from ._catalogue import Operators
 from ._hankel import circle
-from ._lanes import Lanes, Packed, Row, at, bounded, inlined, kernel
+from ._lanes import Lanes, Packed, Row, at, inlined, kernel
 from ._network import Network
 
 
@@ -54,7 +56,7 @@ class Mechanisms(NamedTuple):
 def room_needed(operators: Operators) -> int:
     """For one body's channels and motion, or for one link's waves."""
     _, n_dof, n_order, n_mode, _ = operators.force.shape
-    return n_order * (n_mode + 1) + n_dof + 1
+    return n_order * max(n_mode, 3) + n_dof
 
 
 @kernel
@@ -82,6 +84,7 @@ def sweep(
     unknown: Packed,
     residual: Packed,
     forcing: float,
+    relaxation: Packed,
     passes: tuple[int, int],
 ) -> None:
     """From `unknown`, set the `residual` and the waves and forces of `field`, in some `columns`.
@@ -91,6 +94,7 @@ def sweep(
     nothing if the unknown and the drive are zero, and pass 1 serves only the residual.
     """
     weight, n_device = at(network.channels.weight), len(network.devices.kind)
+    theta = at(relaxation)[0]
     for column in columns:
         incident, outgoing = at(field.incident, column), at(field.outgoing, column)
         drive, force, left = at(field.drive, column), at(field.force, column), at(residual, column)
@@ -98,27 +102,27 @@ def sweep(
             incident[c] = left[c] = at(unknown, column)[c] * (1.0 / weight[c])
         for forward in range(*passes):
             for c in range(unknown.shape[1] if forward else 0):
-                source = at(field.undisturbed, column)[c] * forcing
-                incident[c], left[c] = source + incident[c] - left[c], incident[c]
+                source = at(field.undisturbed, column)[c] * (theta * forcing) - left[c]
+                incident[c], left[c] = source + incident[c] * (2.0 - theta), incident[c]
             for turn in range(2 * n_device):
                 i = turn // 2 if forward else n_device - 1 - turn // 2
                 if turn % 2 == forward:
-                    _respond(network, mechanisms, i, incident, drive, forcing, outgoing, force)
+                    _respond(
+                        network, mechanisms, i, incident, drive, forcing, theta, outgoing, force
+                    )
                 else:
                     _exchange(network, i, forward, outgoing, incident, mechanisms.room)
         for c in range(unknown.shape[1]):
             left[c] = (incident[c] - left[c]) * weight[c]
+            outgoing[c] *= 1.0 / theta
 
 
 @inlined
 def _exchange(
     network: Network, i: int, inward: int, outgoing: Row, incident: Row, room: Packed
 ) -> None:
-    """Carry waves between device i and those before it, by Graf's addition theorem.
-
-    Outgoing order n arrives as order m, times Hₙ₋ₘ(kL) exp(i(n - m)α).
-    """
-    links, centre, waves = network.links, network.channels.centre, at(room, len(room) // 2)
+    """Carry waves between device i and those before it."""
+    links, centre = network.links, network.channels.centre
     for link in range(links.first[i], links.first[i + 1]):
         j, mode, bearing = links.ends[link, 0], links.ends[link, 1], links.shape[link, 0]
         source, sent = outgoing + centre[j, mode], links.ends[link, 3]
@@ -127,44 +131,7 @@ def _exchange(
             source, target = outgoing + centre[i, mode], incident + centre[j, mode]
             sent, heard, bearing = heard, sent, -bearing
         hankel, step = at(links.hankel, link), at(links.step, mode)[0] * links.shape[link, 1].real
-        if sent == heard == 0:
-            target[0] += hankel[0] * source[0]
-        elif sent == heard == 1:
-            _carry_dipoles(hankel, step, bearing, source, target)
-        else:
-            tabulate(hankel[0], hankel[1], step, bearing, sent + heard, waves)
-            target[0] = dot(waves + -sent, source + -sent, 2 * sent + 1, target[0])
-            for m in range(1, heard + 1):
-                plus, minus = target[m], target[-m]
-                for n in range(-sent, sent + 1):
-                    plus, minus = plus + waves[n - m] * source[n], minus + waves[n + m] * source[n]
-                target[m], target[-m] = plus, minus
-
-
-@inlined
-def _carry_dipoles(hankel: Row, step: Lanes, bearing: complex, source: Row, target: Row) -> None:
-    """The commonest link, with orders up to 1, in axes that point along it."""
-    h0, h1, back = hankel[0], hankel[1], bearing.conjugate()
-    plus, minus, middle = source[1] * bearing, source[-1] * back, source[0]
-    slope = step * h1 * 0.5  # (H₀ + H₂) / 2
-    across, along = slope * (plus + minus), (h0 - slope) * (plus - minus) - h1 * middle
-    target[0] += h0 * middle + h1 * (plus - minus)
-    target[1] += (across + along) * back
-    target[-1] += (across - along) * bearing
-
-
-@inlined
-def tabulate(h0: Lanes, h1: Lanes, step: Lanes, bearing: complex, top: int, waves: Row) -> None:
-    """Set `waves[p]` to Hₚ(kL) exp(ipα) for |p| ≤ `top`, by recurrence with `step` = 2 / kL.
-
-    An order that overflows in some lane is there for another lane's sake, and is left out.
-    """
-    below, wave, phase, mirrored = h0, h1, bearing, -bearing.conjugate()
-    waves[0] = below
-    for p in range(1, top + 1):
-        waves[p], waves[-p] = bounded(wave) * phase, bounded(wave) * mirrored
-        below, wave = wave, step * p * wave - below
-        phase, mirrored = phase * bearing, mirrored * -bearing.conjugate()
+        carry(hankel, step, bearing, source, sent, target, heard, at(room))
 
 
 @inlined
@@ -175,10 +142,11 @@ def _respond(
     incident: Row,
     drive: Row,
     forcing: float,
+    theta: Lanes,
     outgoing: Row,
     force: Row,
 ) -> None:
-    """Set the `force` on device i and its `outgoing` waves, working in its own axes."""
+    """Set the `force` on device i and θ times its `outgoing` waves, working in its own axes."""
     devices, channels, body = network.devices, network.channels, mechanisms.operators
     kind, first, turn = devices.kind[i], devices.first_dof[i], devices.turn[i]
     top, stride, n_dof = channels.top[i, 0], body.stride[kind], body.n_dof[kind]
@@ -213,7 +181,7 @@ def _respond(
                 order, slot = order + stride, slot + 1
             for dof in range(n_dof if abs(m) <= reach else 0):
                 total += at(body.radiation, kind, dof, middle + m)[mode] * motion[dof]
-            outgoing[channels.centre[i, mode] + m] = total if turn == 1 else total * phase
+            outgoing[channels.centre[i, mode] + m] = (total if turn == 1 else total * phase) * theta
         phase *= turn.conjugate()
 
 

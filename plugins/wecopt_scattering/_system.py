@@ -9,7 +9,7 @@ from wecopt import Farm, RunError
 from wecopt.waves import Floats, Integers
 
 from . import _gmres
-from ._bodies import Catalogue
+from ._catalogue import Catalogue
 from ._hankel import polynomials
 from ._lanes import DOUBLE, Packed, empty, pack
 from ._mobility import Mobility
@@ -71,7 +71,7 @@ class System:
         self.order, self.middle, self._devices = _line_up(farm, directions)
         limit = pack(accuracy.dropped[:, None], packing.blocks)
         sent = pack(mobility.sent, packing.blocks)
-        self._strengths = list(map(Strengths, sent, packing.heard, packing.reflected, limit))
+        self._strengths = list(map(Strengths, sent, *packing.strengths, limit))
         self._residual = pack(accuracy.residual[:, None], packing.blocks)
         self._networks: dict[int, Network] = {}
 

@@ -11,10 +11,14 @@ import numpy as np
 from wecopt import Farm, InputError, Water, memoise, transfer_matrices
 from wecopt.waves import Floats, wavenumber
 
-_ORDERS = (4, 8, 16)
+_ORDERS = (4, 8, 16, 24)
 _MODES = (4, 8, 16, 32, 64, 128)
-BODY_BYTES = 160 * 2**20
+_BODY_BYTES = 160 * 2**20
 """The most that "auto" lets one body's transfer matrix grow to."""
+_NEARLY_TOUCHING = (
+    "The circles around some hulls are less than a tenth of a radius apart. Interaction theory "
+    "converges slowly there, so the forces on those devices may be wrong by about 1%."
+)
 _TOO_FEW_MODES = (
     "Some devices stand so close, for water this deep, that the evanescent waves between them "
     "are not fully resolved. Their forces may be wrong by a few per cent. Set hydro.evanescent to "
@@ -27,7 +31,7 @@ class Truncation(NamedTuple):
 
     orders: int
     modes: int
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[str, ...]
 
 
 def truncation(
@@ -40,11 +44,13 @@ def truncation(
     radii = farm.radii
     gaps = np.minimum(clearances(farm), widest * radii)
     size = _wavenumber(float(omega.max()), farm.water) * float(radii.max())
-    decay_per_order = 2 * math.log1p(float((gaps / radii).min())) + 1
-    close = _step_up(-math.log(tolerance) / decay_per_order, _ORDERS)
+    closest = float((gaps / radii).min())
+    warnings = (_NEARLY_TOUCHING,) if closest < 0.1 else ()
+    decay_per_order = 2 * math.acosh(1 + closest / 2) + 1e-3  # that of the images in two circles
+    close = _step_up(math.log(0.5 / tolerance) / decay_per_order, _ORDERS)
     orders = max(plane_wave_orders(size, tolerance), close)
     if isinstance(evanescent, int):
-        return Truncation(orders, evanescent)
+        return Truncation(orders, evanescent, warnings)
     # An empirical bound: N modes leave an error of effect * exp(-N * decay_per_mode).
     gaps = np.minimum(gaps, 1e6 * radii)
     effect = 0.15 * radii / (gaps + radii)
@@ -52,8 +58,9 @@ def truncation(
     modes = _step_up(float((np.log(5 * effect / tolerance) / decay_per_mode).max()), _MODES)
     while modes and not _fits(farm, omega, orders, modes):
         modes //= 2
-    error = (effect * np.exp(-modes * decay_per_mode)).max()
-    return Truncation(orders, modes, (_TOO_FEW_MODES,) if error > max(tolerance, 5e-3) else ())
+    if (effect * np.exp(-modes * decay_per_mode)).max() > max(tolerance, 5e-3):
+        return Truncation(orders, modes, (*warnings, _TOO_FEW_MODES))
+    return Truncation(orders, modes, warnings)
 
 
 def clearances(farm: Farm) -> Floats:
@@ -82,8 +89,8 @@ def _step_up(count: float, steps: tuple[int, ...]) -> int:
 
 def _fits(farm: Farm, omega: Floats, orders: int, modes: int) -> bool:
     size = 16 * len(omega) * (2 * orders + 1) * (modes + 1) ** 2  # if no orders couple
-    if size > BODY_BYTES or size * (2 * orders + 1) <= BODY_BYTES:
-        return size <= BODY_BYTES
+    if size > _BODY_BYTES or size * (2 * orders + 1) <= _BODY_BYTES:
+        return size <= _BODY_BYTES
     probes = (transfer_matrices(g.device, farm.water, omega[:1], 1, 0) for g in farm.groups)
     return all(probe.axisymmetric for probe in probes)
 

@@ -4,11 +4,12 @@ import numpy as np
 
 from wecopt.waves import Complexes, Floats, depth_modes
 
+from ._addition import tabulate
 from ._hankel import hankel, polynomials
 from ._lanes import Packed, at, empty, kernel, pack, unpack
 from ._network import Network
 from ._solution import Solution
-from ._sweeps import dot, tabulate
+from ._sweeps import dot
 
 
 def elevation(solution: Solution, points: Floats) -> Complexes:
