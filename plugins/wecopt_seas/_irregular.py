@@ -52,7 +52,7 @@ class Spectra(ABC):
 
     def variance_within(self, low: float, high: float) -> tuple[float, float]:
         """The mean variance [m²] between two frequencies, and in all."""
-        omega = self.support
+        omega = np.union1d(self.support, np.clip([low, high], *self.support[[0, -1]]))
         below = running_integral(self.probability @ self.density(omega), omega)
         first, last = np.interp([low, high], omega, below)
         return float(last - first), float(below[-1])

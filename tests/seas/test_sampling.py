@@ -83,6 +83,12 @@ def test_a_tabulated_spectrum_keeps_its_own_frequencies_and_all_its_energy():
     assert (variance(waves), waves.missed) == pytest.approx((0.25 + 0.5 + 0.6, 0))
 
 
+def test_a_grid_that_ends_between_the_points_of_a_table_reports_what_it_misses():
+    seas = Spectrum(omega=[0.5, 1, 2], density=[0, 1, 0])
+    waves = seas.sample(DEEP, np.linspace(0.5, 1.5, 1000))
+    assert (waves.missed, waves.warnings) == (pytest.approx(1 / 6, abs=1e-3), ())
+
+
 def test_a_coarse_grid_warns_and_a_misplaced_one_is_refused():
     coarse = Jonswap(hs=2, tp=8, grid={"low": 0.3, "high": 3, "points": 7})
     assert "too far apart" in coarse.sample(DEEP).warnings[0]
