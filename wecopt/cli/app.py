@@ -29,7 +29,6 @@ for command in (evaluate, run, report, climate, plugins):
     app.command()(command)
 new.command("study")(new_study)
 new.command("plugin")(new_plugin)
-new.command("plugin")(new_plugin)
 app.add_typer(new, name="new")
 
 

@@ -101,7 +101,8 @@ def wave_field(
     x, y
         The grid [m]. By default it covers the farm and a margin, with `points` on its longer side.
     most
-        For speed, let this many frequencies, and as many directions, stand for the seas.
+        For speed, let this many frequencies and up to 16 directions stand for the seas. Too few
+        leave ripples that the whole spectrum would smooth out.
     """
     import xarray
 
@@ -164,7 +165,7 @@ def _tiles(evaluation: Evaluation, most: int | None) -> Iterator[_Tile]:
         raise InputError("seas: there are no waves, so there is no wave field.")
     rows, row_factors = _thinned(weights.sum(axis=1), most)
     weights = weights[rows] * row_factors[:, None]
-    columns, column_factors = _thinned(weights.sum(axis=0), most)
+    columns, column_factors = _thinned(weights.sum(axis=0), most and min(most, _TILE))
     shares = weights[:, columns] * column_factors / weights.sum()
     ways, owners = np.divmod(columns, len(raos))
     for i, j in itertools.product(range(0, len(rows), _TILE), range(0, len(columns), _TILE)):

@@ -15,8 +15,9 @@ from .field import grid_around, height_ratio
 
 Picture = Mapping[str, Any]
 
-_FIELD_POINTS, _FIELD_WAVES = (120, 80, 50), 16
-_PATIENCE = 4.0  # CPU seconds
+_EFFORTS = ((110, 96), (100, 64), (90, 48), (80, 32), (70, 16), (45, 16))  # points, frequencies
+_TRIAL_FREQUENCIES = 16
+_PATIENCE = 2.0  # CPU seconds
 
 
 def plan_of(evaluation: Evaluation) -> dict[str, Any]:
@@ -46,9 +47,10 @@ def spectrum_of(evaluation: Evaluation) -> dict[str, Any]:
 
 
 def field_of(evaluation: Evaluation) -> dict[str, Any]:
-    """The ratio of wave heights in a sample of the seas, on as fine a grid as is quick to solve."""
-    x, y = grid_around(evaluation.farm, _affordable_points(evaluation))
-    ratio = jsonable(height_ratio(evaluation, x, y, _FIELD_WAVES).round(4))
+    """The ratio of wave heights in as much detail as is quick to solve."""
+    points, frequencies = _affordable(evaluation)
+    x, y = grid_around(evaluation.farm, points)
+    ratio = jsonable(height_ratio(evaluation, x, y, frequencies).round(4))
     return {"x": x.tolist(), "y": y.tolist(), "ratio": ratio, "regular": evaluation.waves.regular}
 
 
@@ -57,18 +59,21 @@ def rounded(values: np.ndarray) -> Any:
     return jsonable(np.vectorize(lambda value: float(f"{value:.6g}"), otypes=[float])(values))
 
 
-def _affordable_points(evaluation: Evaluation) -> int:
-    """Hydro models differ a thousandfold in what a point costs, so small trials decide."""
+def _affordable(evaluation: Evaluation) -> tuple[int, int]:
+    """One of the `_EFFORTS`. Hydro models differ a thousandfold in cost, so small trials decide."""
 
-    def seconds(points: int, waves: int) -> float:
+    def seconds(points: int, frequencies: int) -> float:
         began = time.process_time()
-        height_ratio(evaluation, *grid_around(evaluation.farm, points), waves)
+        height_ratio(evaluation, *grid_around(evaluation.farm, points), frequencies)
         return time.process_time() - began
 
-    if min(seconds(15, 1), seconds(15, 1)) < _PATIENCE / 12:  # the first may compile or cache
-        fixed = min(seconds(2, _FIELD_WAVES), seconds(2, _FIELD_WAVES))
-        each = (seconds(20, _FIELD_WAVES) - fixed) / 20**2
-        for points in _FIELD_POINTS:
-            if each * points**2 < _PATIENCE:
-                return points
+    if min(seconds(15, 1), seconds(15, 1)) < _PATIENCE / 6:  # the first may compile or cache
+        first = seconds(2, _TRIAL_FREQUENCIES)
+        each = (
+            seconds(24, _TRIAL_FREQUENCIES) - min(first, seconds(2, _TRIAL_FREQUENCIES))
+        ) / 24**2
+        for points, frequencies in _EFFORTS:
+            rounds = max(min(frequencies, len(evaluation.waves.omega)) / _TRIAL_FREQUENCIES, 1)
+            if (rounds - 1) * first + rounds * max(each, 0) * points**2 < _PATIENCE:
+                return points, frequencies
     raise UnsupportedError("It takes too long to draw unasked. Use result.plot_wave_field().")

@@ -38,7 +38,7 @@ def plot_wave_field(
 ) -> "Figure":
     """The size of `wave_field`, whose `options` these are: in the seas, or in one regular wave."""
     source = evaluation_of(evaluation)
-    quick = {"points": 140, "most": 32} if omega is None else {"points": 240}
+    quick = {"points": 120, "most": 96} if omega is None else {"points": 240}
     surface = wave_field(source, omega, **(quick | options))
     field = {"x": surface.x.values, "y": surface.y.values, "ratio": abs(surface.values)}
     field |= {"regular": source.waves.regular or omega is not None, **surface.attrs}

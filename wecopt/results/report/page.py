@@ -22,8 +22,8 @@ _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-
 _CAPTIONS = {
     "layout": "The layout, coloured by each device's mean power.",
     "layout-frequency": "The frequency at which each device would absorb most if it stood alone.",
-    "wave-field": "Wave height over that of the undisturbed waves, from a sample of the seas' "
-    "frequencies and directions. Blue is shelter.",
+    "wave-field": "Wave height over that of the undisturbed waves: blue is shelter. In irregular "
+    "seas, fine ripples may come from sampling their frequencies.",
     "spectrum": "What the farm absorbs from waves of unit amplitude.",
     "front": "The front, and the other feasible designs near it.",
     "convergence": "The best so far, at the resolution of the search. For a front it is the "
