@@ -16,7 +16,7 @@ _LANES = 16
 _FIRST_PENALTY = 2.0  # times the norm of the slope
 _ADAPTIVE_ROUNDS = 40  # of ten iterations each. ADMM is sure to converge once the penalty rests
 _PROOF_INTERVAL = 10
-_MOST_EXCESS = 0.0045
+_EXCESS = 0.001, 0.0045  # by which a limit may be passed at a point, as the tolerance grows
 
 
 class Status(IntEnum):
@@ -73,7 +73,7 @@ def admm(programme: Programme, instances: Instances, effort: Effort, families: I
     shared, batch = _pack(programme, instances, unit, len(fold.weight))
     constant, n_harmonic = instances.constant / unit, len(programme.basis)
     status = np.full(len(constant), Status.UNCONVERGED)
-    active = np.arange(len(constant))
+    active, high = np.arange(len(constant)), 2 * batch.penalty[:, 0]
     with _blas().limit(limits=1):  # threads slow products this small
         for done in range(1, effort.rounds + 1):
             for start in range(0, len(active), _LANES):
@@ -81,13 +81,13 @@ def admm(programme: Programme, instances: Instances, effort: Effort, families: I
             shortfall, excess = _errors(batch.measures[active], constant[active], effort.tolerance)
             status[active[(shortfall <= 1) & (excess <= 1)]] = Status.SOLVED
             batch.penalty[active, 1] = batch.penalty[active, 0]
-            if done <= _ADAPTIVE_ROUNDS:
+            if done <= _ADAPTIVE_ROUNDS:  # a higher penalty favours the limits over the power
                 balance = (np.maximum(excess, 1e-3) / np.maximum(shortfall, 1e-3)) ** 0.3
                 batch.penalty[active, 0] *= np.clip(balance, 1 / 1.5, 1.5)
-            if done % _PROOF_INTERVAL == 0 and len(doubtful := active[excess > 1]):
-                proved = _infeasible(
-                    programme, instances.offset[..., doubtful], batch.state[doubtful]
-                )
+            strained = (batch.penalty[active, 0] > high[active]) | (done >= _ADAPTIVE_ROUNDS)
+            if done % _PROOF_INTERVAL == 0 and len(doubtful := active[strained & (excess > 1)]):
+                offset = instances.offset[..., doubtful]
+                proved = _infeasible(programme, offset, batch.state[doubtful])
                 status[np.isin(families, families[doubtful[proved]])] = Status.INFEASIBLE
             active = active[status[active] == Status.UNCONVERGED]
             if not len(active):
@@ -100,7 +100,7 @@ def _errors(measures: Array, constant: Floats, tolerance: float) -> tuple[Floats
     """How far the power may fall short, and how far limits are broken. Up to 1 is acceptable."""
     power, gap, owed, peak = measures.T.astype(float)
     size = np.maximum(np.abs(constant + power), 1e-3 * np.abs(constant) + 1e-300)
-    allowed = min(_MOST_EXCESS, 10 * tolerance)
+    allowed = np.clip(10 * tolerance, *_EXCESS)
     return gap / (tolerance * size), np.maximum(owed / (tolerance * size), (peak - 1) / allowed)
 
 

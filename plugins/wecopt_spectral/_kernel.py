@@ -15,8 +15,8 @@ from ._fourier import Array, Folding
 ITERATIONS = 10
 """In one call of `iterate`."""
 _RELAXATION = np.float32(1.8)
-_OPTIONS = {"fastmath": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-_inner = numba.njit(no_cpython_wrapper=True, **_OPTIONS)
+_OPTIONS: dict[str, Any] = {"fastmath": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_inner = numba.njit(**_OPTIONS | {"no_cpython_wrapper": True})  # which shortens compilation
 
 
 class Shared(NamedTuple):
@@ -80,8 +80,8 @@ def iterate(fold: Folding, shared: Shared, batch: Batch, chosen: Array) -> None:
     modes, sums = _zeros(n_harmonic * n_mode, lanes), _zeros(3, width)
     spectra = _zeros(2 * n_harmonic * n_real, lanes).reshape(2, n_harmonic, n_real, lanes)
     signals, folded = _zeros(4 * n_angle, width), _zeros(4 * n_row, width)
+    _advance(state, bounds, fold.weight, signals, np.float32(0))
     for count in range(ITERATIONS):
-        _aim(state, bounds, fold.weight, signals)
         _butterfly(signals)
         _multiply(fold.analysis, signals, folded)
         _harmonic_step(folded, fold, shared, pull, gain, offset, modes, spectra)
@@ -89,7 +89,7 @@ def iterate(fold: Folding, shared: Shared, batch: Batch, chosen: Array) -> None:
         _butterfly(signals)
         if count == ITERATIONS - 1:
             _measure(state, bounds, fold.weight, signals, sums)
-        _advance(state, bounds, signals)
+        _advance(state, bounds, fold.weight, signals, _RELAXATION)
 
     targets, reached = spectra.reshape(2, -1, lanes)[0], spectra.reshape(2, -1, lanes)[1]
     for i in range(len(targets)):
@@ -155,13 +155,17 @@ def _pull_and_gain(slope: Array, curvature: Array, penalty: Array) -> tuple[Arra
 
 
 @_inner
-def _aim(state: Array, bounds: Array, weight: Array, targets: Array) -> None:
-    """The weighted targets of the next harmonic step: the state, reflected in the limits."""
+def _advance(state: Array, bounds: Array, weight: Array, signals: Array, step: Any) -> None:
+    """Move the state by the signals' excess, and replace them by the next weighted targets.
+
+    A target is the state, reflected in the limits.
+    """
     for j in range(len(state)):
         share = weight[j]
         for i in range(len(bounds)):
-            clipped = _clip(state[j, i], bounds[i])
-            targets[j, i] = share * (clipped + clipped - state[j, i])
+            moved = state[j, i] + step * (signals[j, i] - _clip(state[j, i], bounds[i]))
+            clipped = _clip(moved, bounds[i])
+            state[j, i], signals[j, i] = moved, share * (clipped + clipped - moved)
 
 
 @_inner
@@ -213,13 +217,6 @@ def _harmonic_step(
         target = folded[fold.rows[j]]
         for i in range(width):
             target[i] = reached[j, i] + shift[j, i]
-
-
-@_inner
-def _advance(state: Array, bounds: Array, signals: Array) -> None:
-    for j in range(len(state)):
-        for i in range(len(bounds)):
-            state[j, i] += _RELAXATION * (signals[j, i] - _clip(state[j, i], bounds[i]))
 
 
 @_inner

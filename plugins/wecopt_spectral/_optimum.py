@@ -121,14 +121,14 @@ def _settle(
     families: Integers,
 ) -> None:
     """Give PIQP what ADMM left open, and correct `outcome` where it does better."""
-    for index in np.flatnonzero(outcome.status == Status.UNCONVERGED):
+    for index in np.flatnonzero(outcome.status == Status.UNCONVERGED).tolist():
         if Status.INFEASIBLE in outcome.status[families == families[index]]:
             outcome.status[index] = Status.INFEASIBLE
         elif affordable(programme):
-            second = interior_point(programme, instances.take(index[None]), tolerance)
+            second = interior_point(programme, instances.take(index), tolerance)
             if second is not None:
                 for field, values in zip(outcome, second, strict=True):
-                    field[..., index] = values[..., 0]  # type: ignore[index]
+                    field[..., index] = values[..., 0]
 
 
 def _optimum(

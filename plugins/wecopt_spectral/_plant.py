@@ -64,7 +64,7 @@ class Plant:
 
     def locked(self, excitation: Complexes) -> tuple[Complexes, Complexes]:
         """Velocity and PTO force while the PTOs stand still. All are (n_harmonic, n_dof, n)."""
-        velocity, force = np.zeros_like(excitation), excitation.copy()
+        velocity, force = np.zeros(excitation.shape, complex), excitation.astype(complex)
         if len(self.free):
             velocity[:, self.free] = self._mobility @ excitation[:, self.free]
             force[:, self.driven] -= self._coupling @ velocity[:, self.free]
@@ -74,7 +74,7 @@ class Plant:
     def moving(self, excitation: Complexes, speed: Complexes) -> tuple[Complexes, Complexes]:
         """Velocity and PTO force when the driven dofs have the velocity `speed`."""
         velocity, force = self.locked(excitation)
-        force[:, self.driven] -= self.impedance @ speed
+        force[:, self.driven] = force[:, self.driven] - self.impedance @ speed
         return velocity + self.following @ speed, force
 
     def sensitivity(self, by_velocity: Complexes, by_force: Complexes) -> Complexes:

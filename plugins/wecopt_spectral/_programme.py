@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wecopt.waves import Complexes, Floats, Integers
+from wecopt.waves import Complexes, Floats
 
 from ._plant import Plant, adjoint
 
@@ -36,9 +36,9 @@ class Instances(NamedTuple):
     centre: Complexes
     offset: Complexes
 
-    def take(self, which: Integers) -> "Instances":
-        """Some of the problems."""
-        return Instances(*(field[..., which] for field in self))
+    def take(self, index: int) -> "Instances":
+        """One of the problems."""
+        return Instances._make(field[..., [index]] for field in self)
 
 
 class Programme:

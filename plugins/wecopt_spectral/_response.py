@@ -163,7 +163,7 @@ class SpectralResponse(Response):
         return self._by_record(lambda solved: solved.optimum.power)
 
     def _has(self, status: Status) -> np.ndarray:
-        return self._by_record(lambda solved: solved.optimum.status == status).any(axis=1)
+        return self._by_record(lambda solved: solved.optimum.status == status).sum(axis=1) > 0
 
     def _by_record(self, values: Callable[[Solved], np.ndarray]) -> np.ndarray:
         """Each group's `values`, (n_record, ...), gathered as (n_state, n_realisation, ...)."""

@@ -166,11 +166,13 @@ def _limit(name: str, value: ArrayLike | None, n_dof: int) -> Floats:
     sizes = np.asarray(np.inf if value is None else value, float)
     if sizes.shape not in ((), (n_dof,)) or not (sizes > 0).all():
         raise InputError(
-            f"{name}: got {value}, expected a positive number, or one per dof ({n_dof}). "
+            f"{name}: got {value!r}, expected a positive number, or one per dof ({n_dof}). "
             "Give None for no limit."
         )
     if np.isinf(sizes).any() and np.isfinite(sizes).any():
-        raise InputError(f"{name}: got {value}. Limit every dof or none; a limit may be generous.")
+        raise InputError(
+            f"{name}: got {value!r}. Limit every dof or none; a limit may be generous."
+        )
     return np.full(n_dof, sizes)
 
 

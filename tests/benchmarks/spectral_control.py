@@ -11,10 +11,8 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-sys.path[:0] = [
-    str(Path(__file__).parents[1]),
-    str(Path(__file__).parents[2] / "studies" / "pena_sanchez_2024"),
-]
+sys.path.insert(0, str(Path(__file__).parents[1]))
+sys.path.insert(0, str(Path(__file__).parents[2] / "studies" / "pena_sanchez_2024"))
 
 from case import farm_problem
 from sweep import GAPS, sweep
