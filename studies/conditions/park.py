@@ -37,7 +37,7 @@ def main(out, quick, workers):
         maximise="power",
         conditions=[condition(hs, aspect) for hs in heights for aspect in aspects],
     )
-    budget = 300 if quick else 9000
+    budget = 300 if quick else 6000
     result = optimise(problem, evaluations=budget, seed=1, workers=workers, out=out, resume=True)
 
     own = {case.label: case.best.metrics["power"] for case in result.conditions}

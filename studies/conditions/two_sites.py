@@ -24,7 +24,7 @@ def main(out, quick, workers):
             {"name": "Bilbao", "seas": Climate(name="bilbao"), "site.depth": 80},
         ],
     )
-    common = {"evaluations": 200 if quick else 4000, "seed": 1, "workers": workers, "resume": True}
+    common = {"evaluations": 200 if quick else 2000, "seed": 1, "workers": workers, "resume": True}
     apart = optimise(problem, out=out / "each", **common)
     best = [case.best.metrics["annual_energy"] for case in apart.conditions]
 

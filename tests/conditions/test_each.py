@@ -2,6 +2,7 @@ import json
 
 import numpy as np
 import pytest
+import shapely
 
 from runs.toys import box, buoy, park
 from wecopt import AtLeast, AtMost, InputError, Real, RunError, Site, load_run, optimise
@@ -71,7 +72,7 @@ def test_a_gain_in_an_outer_condition_comes_back_to_its_neighbours():
 
 def test_conditions_may_change_the_area_the_depth_and_the_number_of_devices(tmp_path):
     cases = [
-        {"name": "long", "site.area": box(90, 10)},
+        {"name": "long", "site.area": shapely.box(0, 0, 90, 10)},
         {"name": "square", "site": Site(depth=9, area=box(30, 30))},
         {"name": "more", "layout.count": 4, "seas": Regular(omega=2.0, direction=30)},
     ]

@@ -2,7 +2,8 @@
 
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -10,7 +11,11 @@ from wecopt.errors import InputError
 from wecopt.model.component import plain
 from wecopt.waves import Floats
 
+from .parts import ROOTS, Parts
 from .snapshot import jsonable
+
+if TYPE_CHECKING:
+    from .scorer import Scorer
 
 _MOST = 1_000
 
@@ -21,9 +26,17 @@ class Condition(NamedTuple):
     name: str | None
     values: Mapping[str, Any]
 
-    def to_dict(self) -> dict[str, Any]:
-        """As JSON holds it, and as `Problem.at` takes it."""
-        return jsonable(({} if self.name is None else {"name": self.name}) | dict(self.values))
+    def to_dict(self, parts: Parts) -> dict[str, Any]:
+        """As JSON holds it, and as `Problem.at` takes it.
+
+        Text may name a file or stand for a geometry, so it is given as the case's `parts` read it.
+        """
+        table = jsonable(dict(self.values))
+        for path, value in table.items():
+            texts = [key for key, leaf in leaves(value) if isinstance(leaf, str)]
+            if any(key.rpartition(".")[2] not in ("kind", "name") for key in texts):
+                table[path] = jsonable(getattr(parts, path) if path in ROOTS else parts.get(path))
+        return table if self.name is None else {"name": self.name, **table}
 
 
 def as_conditions(given: Mapping[str, Any] | Sequence[Mapping[str, Any]] | None) -> list[Condition]:
@@ -57,12 +70,21 @@ def as_conditions(given: Mapping[str, Any] | Sequence[Mapping[str, Any]] | None)
     return conditions
 
 
+def described(scorer: "Scorer") -> list[dict[str, Any]]:
+    """The conditions of a problem, in plain JSON."""
+    return [
+        condition.to_dict(case.parts)
+        for condition, case in zip(scorer.conditions, scorer.cases, strict=False)
+    ]
+
+
 def labels(conditions: Sequence[Mapping[str, Any]]) -> list[str]:
     """A short, distinct text for each condition: its name, or else its values if they are plain."""
     ordinals: dict[str, dict[str, int]] = {}
 
     def brief(path: str, value: Any) -> str:
         text = f"{value:.6g}" if isinstance(value, float) else str(value)
+        text = Path(text).name if Path(text).is_absolute() else text
         known = ordinals.setdefault(path, {})
         ordinal = known.setdefault(text, len(known) + 1)
         return f"{path} = {text}" if len(text) <= 20 else f"{path} #{ordinal}"

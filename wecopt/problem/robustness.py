@@ -93,7 +93,7 @@ class Aggregate:
     def _mean(self, tables: Sequence[Mapping[str, float]]) -> dict[str, float]:
         columns = {name: [table.get(name) for table in tables] for name in tables[0]}
         return {
-            name: tables[0][name] if len(set(column)) == 1 else float(self._weights @ column)  # type: ignore[operator]
+            name: tables[0][name] if len(set(column)) == 1 else float(self._weights @ column)
             for name, column in columns.items()
             if None not in column
         }

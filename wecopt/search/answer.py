@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from wecopt.problem.conditions import labels
 from wecopt.problem.snapshot import Snapshot, jsonable
 from wecopt.problem.trials import Outcome, Trial
 from wecopt.results.fronts import hypervolume, knee, nondominated, thinned
@@ -101,14 +100,13 @@ def _spread(
 ) -> Iterator[dict[str, Any]]:
     """A row for each repeat, and for each condition that has a verdict of its own."""
     apart = plan.scorer.conditions and plan.settings.mode == "each"
-    names = labels([condition.to_dict() for condition in plan.scorer.conditions])
     volumes = [_volumes(verdicts) for verdicts in by_condition]
     for repeat, seed in enumerate(seeds(plan.settings.seed or 0, len(repeats))):
         for index, verdicts in enumerate(by_condition):
             front, best, _ = verdicts[repeat]
             own = (o.spent for o in repeats[repeat] if not apart or o.condition == index)
             row: dict[str, Any] = {"repeat": repeat, "seed": seed}
-            row |= {"condition": names[index]} if apart else {}
+            row |= {"condition": plan.labels[index]} if apart else {}
             row["evaluations"] = sum(own)
             if len(plan.scorer.goal.objectives) > 1:
                 row["hypervolume"] = volumes[index][repeat]

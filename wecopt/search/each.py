@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from wecopt.problem.conditions import distances, labels
+from wecopt.problem.conditions import distances
 from wecopt.problem.snapshot import Snapshot, jsonable
 from wecopt.problem.trials import Outcome, Trial
 from wecopt.waves import Floats
@@ -49,7 +49,7 @@ class EachPlan(Plan):
 
     def answer(self, verdicts: list[Verdict], report: Report) -> dict[str, Any]:
         verdicts, centre = self._exchanged(verdicts, report), middle(self._distances)
-        names = labels([condition.to_dict() for condition in self.scorer.conditions])
+        names = self.labels
         cross = [
             {"design_for": names[source], "used_in": names[target]}
             | {name: outcome.metrics.get(name) for name in self.scorer.goal.metrics}
@@ -66,7 +66,7 @@ class EachPlan(Plan):
 
     @cached_property
     def _distances(self) -> Floats:
-        return distances([condition.to_dict() for condition in self.scorer.conditions])
+        return distances(self.conditions)
 
     def _split(self, outcomes: Sequence[Outcome]) -> list[list[Outcome]]:
         parts: list[list[Outcome]] = [[] for _ in self.scorer.cases]

@@ -17,7 +17,7 @@ from .crews import Crew, DaskCrew, LocalCrew, WorkerDiedError
 from .workers import Method, pack, thread_pools
 
 _PATIENCE = 3  # fatal designs at the start of a run before it is given up
-_DEATH = "The worker process died each time it took this design: a crash, or too little memory."
+_DEATH = "WorkerDied: this design killed its worker each time, by a crash or for want of memory."
 
 
 class Executor:

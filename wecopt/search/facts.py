@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from wecopt.model.ranges import Choice
-from wecopt.problem.conditions import leaves
+from wecopt.problem.conditions import described, leaves
 from wecopt.problem.description import describe
 from wecopt.problem.scorer import Scorer
 from wecopt.problem.snapshot import jsonable
@@ -29,8 +29,11 @@ def opening_facts(
     scorer: Scorer, search: Search, settings: Settings, starts: list[list[Any]]
 ) -> dict[str, Any]:
     """The resolved study, versions and seed, and what it takes to read the evaluations."""
-    goal = scorer.goal
+    goal, conditions = scorer.goal, described(scorer)
     study = describe(scorer.problem) | {"search": _search_table(search, settings, starts)}
+    pairs = zip(scorer.conditions, conditions, strict=True)
+    if not all(jsonable(given.values).items() <= read.items() for given, read in pairs):
+        study["conditions"] = conditions
     study = json.loads(_ADDRESS.sub("", json.dumps(study)))
     return {
         "study": study,
@@ -41,7 +44,7 @@ def opening_facts(
             [name, "minimise" if sign > 0 else "maximise"] for name, sign in goal.objectives
         ],
         "metrics": list(goal.metrics),
-        "conditions": [condition.to_dict() for condition in scorer.conditions],
+        "conditions": conditions,
         "starts": starts,
     } | _variables(scorer)
 

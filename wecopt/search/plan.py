@@ -7,6 +7,7 @@ import numpy as np
 
 from wecopt.errors import InputError
 from wecopt.model.component import label
+from wecopt.problem.conditions import described, labels
 from wecopt.problem.scorer import Scorer
 from wecopt.problem.trials import Outcome, Trial
 from wecopt.waves import Floats
@@ -26,7 +27,7 @@ Starts: TypeAlias = Sequence[Sequence[Floats]]
 """For each condition, points of its own cube."""
 
 DEFAULT_EVALUATIONS = 2000
-_POLISH_SHARE = 0.2
+POLISH_SHARE = 0.2
 
 
 class Plan:
@@ -36,6 +37,8 @@ class Plan:
     ----------
     starts
         Those that the user gave.
+    conditions, labels
+        The problem's, in plain JSON and in brief.
     notes
         What the searches have said of their method.
     """
@@ -43,6 +46,8 @@ class Plan:
     def __init__(self, scorer: Scorer, settings: Settings, starts: Starts) -> None:
         self.scorer, self.settings, self.starts = scorer, settings, starts
         self.notes: list[str] = []
+        self.conditions = described(scorer)
+        self.labels = labels(self.conditions)
 
     def budget(self, search: Search) -> int:
         """The evaluations of one repeat. It refuses a `search` that cannot take on the problem."""
@@ -88,15 +93,17 @@ class Plan:
         return as_stored(verdicts[0])
 
     def _judge(self, outcomes: Sequence[Outcome], report: Report, starts: int) -> Verdict:
-        """`judge`, which is spared the failures if it can be: they are told of once for the run."""
-        sound = [outcome for outcome in outcomes if not outcome.error] or outcomes
+        """`judge`, spared the failures: they are told of once, for the whole run."""
+        sound = [outcome for outcome in outcomes if not outcome.error]
+        if outcomes and not sound:
+            return Verdict([], None, [f"No design could be evaluated: {outcomes[0].error}"])
         return judge(sound, self.scorer.goal, report, outcomes[:starts])
 
 
 def course(task: Task, search: Search, polished: bool) -> Course:
     """Spend the task's budget. The outcomes begin with those of its starts."""
     seen = yield from tried(task.starts, task.budget)
-    kept = int(_POLISH_SHARE * task.budget) if polished and not search.needs(task) else 0
+    kept = int(POLISH_SHARE * task.budget) if polished and not search.needs(task) else 0
     seen += yield from searched(task.changed(budget=task.budget - spent(seen) - kept), search)
     if polished and task.continuous.any() and seen:
         best = [outcome.x for outcome in leading(seen)]

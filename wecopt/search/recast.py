@@ -3,8 +3,8 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -22,7 +22,8 @@ from .task import Task
 _SOFTNESS = 1e-3  # of the smooth worst case, as a share of each loss
 
 
-class Chart(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Chart:
     """From a point x of a recast cube to the point ``offset + scale * x[index]`` of a plain one."""
 
     index: Integers
@@ -90,7 +91,7 @@ class Recast(Task):
         self._twins = _twins(variables, self._chart)
 
     @property
-    def direction(self) -> float:  # type: ignore[override]
+    def direction(self) -> float:
         return self._home.direction
 
     def written(self) -> Floats:
@@ -145,7 +146,7 @@ class Recast(Task):
             overall, slopes = self._aggregate.fold(losses, softness)
             metrics = self._aggregate.metrics(outcomes)
             leading = outcomes[self._aggregate.leading(outcomes)]
-        gradients = None
+        gradients: Any = None
         if all(outcome.gradients is not None for outcome in outcomes):
             gradients = sum(
                 np.append(own, 1.0)[:, None] * chart.pull(outcome.gradients, self.size)  # type: ignore[arg-type]
@@ -168,7 +169,8 @@ class Recast(Task):
 
     def relay(self, proposals: Proposals) -> Proposals:
         """`proposals` for this task, as trials of the problem itself."""
-        count, margins, softness = len(self._charts), [], None
+        count, softness = len(self._charts), None
+        margins: list[int] = []
         try:
             trials = next(proposals)
             while True:

@@ -4,13 +4,12 @@ It is seeded with the optimum of each condition, which a `Walk` finds at a fract
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from wecopt.problem.conditions import labels
 from wecopt.problem.robustness import Aggregate, joint_series
 from wecopt.problem.snapshot import Snapshot
 from wecopt.problem.trials import Outcome, Trial
@@ -122,10 +121,9 @@ class RobustPlan(Plan):
         if len(cases) < len(results):
             return self._joint.join(outcomes), None
         snapshots = [snapshot for _, snapshot in cases]
-        names = labels([condition.to_dict() for condition in self.scorer.conditions])
-        warnings = gathered([snapshot.warnings for snapshot in snapshots], names)
-        figures = vars(self._aggregate.snapshot(outcomes, snapshots)) | {"warnings": warnings}
-        return self._joint.join(outcomes), _Overall(**figures, cases=cases)
+        warnings = gathered([snapshot.warnings for snapshot in snapshots], self.labels)
+        overall = replace(self._aggregate.snapshot(outcomes, snapshots), warnings=warnings)
+        return self._joint.join(outcomes), _Overall(**vars(overall), cases=cases)
 
 
 class _Hedge:

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from wecopt.errors import InputError
-from wecopt.problem.conditions import distances
+from wecopt.problem.conditions import described, distances
 from wecopt.problem.evaluation import Evaluation
 from wecopt.problem.parts import Design
 from wecopt.problem.scorer import Scorer
@@ -72,7 +72,7 @@ def _from_run(run: Run, scorer: Scorer, mode: str) -> list[list[Design]]:
         return [[design for case in cases for design in _designs(case)]] * len(scorer.cases)
     if not cases or not scorer.conditions:
         return [_designs(run)] * len(scorer.cases)
-    gaps = distances([*(c.condition for c in cases), *(c.to_dict() for c in scorer.conditions)])
+    gaps = distances([*(c.condition for c in cases), *described(scorer)])
     return [_designs(cases[row.argmin()]) for row in gaps[len(cases) :, : len(cases)]]
 
 

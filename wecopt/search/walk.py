@@ -17,12 +17,12 @@ from .auto import Auto
 from .base import Proposals, Search
 from .combinators import tagged, together
 from .neighbours import middle, neighbours, offered
-from .plan import Course, Starts, course, leading, refined, searched, spent, tried
+from .plan import POLISH_SHARE, Course, Starts, course, leading, refined, searched, spent, tried
 from .task import Task
 
-K = dict(first=0.3, outward=0.12, visit=0.1, last=0.08)
-_SOURCES = 4
-_RIVALS = 12
+# Shares of the budget: the first search, the way outward, each later search, and the finish.
+_FIRST, _OUTWARD, _VISIT, _FINISH = 0.3, 0.12, 0.1, 0.08
+_SOURCES, _RIVALS = 4, 12  # the most conditions to take designs from, on the way and at the finish
 
 
 class Walk:
@@ -46,18 +46,15 @@ class Walk:
             yield from self._at({i: course(tasks[i], self._search, polished) for i in everywhere})
             return
         yield from self._at({index: tried(starts[index], share) for index in everywhere})
-        last = int((0.2 if polished else K["last"]) * self._left)
-        step = max(int(K["outward"] * self._left) // (count - 1), 1)
-        visit = max(int(K["visit"] * self._left), 1)
-        centre = middle(self._distances)
-        yield from self._explore(
-            centre, min(int(K["first"] * self._left) or 1, self._left - count + 1)
-        )
+        last = int((POLISH_SHARE if polished else _FINISH) * self._left)
+        first = min(max(int(_FIRST * self._left), 1), self._left - count + 1)
+        step = max(int(_OUTWARD * self._left) // (count - 1), 1)
+        visit, centre = max(int(_VISIT * self._left), 1), middle(self._distances)
+        yield from self._explore(centre, first)
         yield from self._spread(centre, step, 0, onward=True)
         for index in self._tour(centre):
             before = self._left
-            gained = yield from self._explore(index, min(visit, (self._left - last) * 2 // 3))
-            if gained:
+            if (yield from self._explore(index, min(visit, (self._left - last) * 2 // 3))):
                 yield from self._spread(index, step, last)
             if self._left == before or self._left - last < max(step, visit // 4):
                 break
@@ -74,6 +71,7 @@ class Walk:
                 gaps[first] = 0.0
 
     def _explore(self, index: int, budget: int) -> Proposals:
+        """Search on in one condition. Returns whether it gained."""
         task = self._task(index, budget, [outcome.x for outcome in self._best[index]])
         return bool((yield from self._at({index: searched(task, self._search)})))
 
@@ -88,7 +86,7 @@ class Walk:
                 return
             sources = {j: [i for i in self._neighbours[j] if i in senders] for j in takers}
             gained = yield from self._at(
-                {j: self._adopt(j, sources[j][:_SOURCES], budget) for j in takers}
+                {j: self._adopt(j, sources[j][:_SOURCES], budget, self._search) for j in takers}
             )
             senders = takers if onward else gained
 
@@ -96,16 +94,25 @@ class Walk:
         """Each condition tries the designs of the others, and refines the best that it has."""
         share = self._left // len(self._tasks)
         nearest = np.argsort(self._distances, kind="stable")[:, 1 : _RIVALS + 1].tolist()
+        search = Auto() if polished else self._search
         yield from self._at(
-            {i: self._adopt(i, own, share, True, polished) for i, own in enumerate(nearest)}
+            {
+                i: self._adopt(i, others, share, search, self._best[i])
+                for i, others in enumerate(nearest)
+            }
         )
         if polished:
             self._tasks[0].notes.append("then polished")
 
     def _adopt(
-        self, index: int, sources: list[int], budget: int, own: bool = False, polished: bool = False
+        self,
+        index: int,
+        sources: list[int],
+        budget: int,
+        search: Search,
+        own: Sequence[Outcome] = (),
     ) -> Course:
-        """Try the designs of `sources`, and refine the best of them, or of them and its `own`."""
+        """Try the designs of `sources`, and refine the best of them, or of its `own`."""
         most = max(budget // (3 * len(sources)), 2)
         offers = [
             x
@@ -114,9 +121,9 @@ class Walk:
             for x in offered(outcome.x, self._spaces[source], self._spaces[index])
         ]
         seen = yield from tried(offers, (budget + 1) // 2)
-        best = leading(seen + self._best[index] if own else seen, max(budget // 3, 2))
+        best = leading([*seen, *own], max(budget // 3, 2))
         task = self._task(index, budget - spent(seen), [outcome.x for outcome in best])
-        return seen + (yield from refined(task, Auto() if polished else self._search))
+        return seen + (yield from refined(task, search))
 
     def _at(self, courses: dict[int, Course]) -> Proposals:
         """Run a course in each of some conditions, side by side. Returns those that gained."""
