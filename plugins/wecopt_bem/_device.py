@@ -54,8 +54,7 @@ class MeshDevice(Device):
         return measure(_patches(self.bare()).surface)  # which first refuses too heavy a mesh
 
     def panels(self, fineness: float = 1.0) -> tuple[Floats, Integers]:
-        patches = _patches(self.bare())
-        panels = patches.symmetry.whole(patches.divide(self.fineness, fineness))
+        panels = _patches(self.bare()).whole(self.fineness, fineness)
         return weld(panels, 1e-3 * PRECISION * extent(panels))
 
     def transfer(self, water: Water, omega: Floats, orders: int, modes: int) -> TransferMatrices:

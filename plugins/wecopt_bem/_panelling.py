@@ -17,6 +17,7 @@ _AT_EDGE = 0.06  # the size of panels at a sharp edge, over the largest size
 _GROWTH = 0.9  # of their size, per unit distance from the edge
 _SHARP = np.cos(np.radians(35))
 _SHARE = (1 - np.cos(np.linspace(0, np.pi, 129))) / 2  # places along a line, close at its ends
+_FEW = 1700  # panels that one body may have in a whole-farm solve without need
 _CHEAP = 5e5  # pairs of panels that Capytaine works through in about a second
 
 
@@ -44,7 +45,7 @@ class Patches:
         self._frames = np.concatenate([fan([_frame(facet) for facet in self._facets]), whole])
         self._sharp = _sharp_edges(self._frames, surface, tolerance)
 
-    def divide(self, fineness: float, level: float = 1.0, split_all: bool = False) -> Floats:
+    def divide(self, fineness: float, level: float, split_all: bool = False) -> Floats:
         """The sector's panels, which are finer towards sharp edges and the waterline.
 
         At `level` 0.5, each panel joins two by two of those at level 1. Patches that are small
@@ -57,6 +58,11 @@ class Patches:
         for index, facet in enumerate(self._facets):
             cells[index] = facet.trim(cells[index], self._tolerance)
         return solid(np.concatenate(cells), self._tolerance)
+
+    def whole(self, fineness: float, level: float) -> Floats:
+        """The panels of every sector, for a solve that makes no use of symmetry."""
+        split_all = 4 * len(self.divide(fineness, 0.5)) * self.symmetry.order < _FEW * fineness**2
+        return self.symmetry.whole(self.divide(fineness, level, split_all))
 
     def panellings(self, fineness: float) -> list[Panelling]:
         """A fine panelling and, unless it would be much the same, one half as fine.
