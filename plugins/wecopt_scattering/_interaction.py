@@ -18,6 +18,8 @@ from ._truncation import Truncation, truncation
 
 _SINGLE_ENOUGH = 1e-4
 """The tightest tolerance that single precision is trusted with."""
+_ATTAINABLE = {SINGLE: 1e-5, DOUBLE: 1e-13}
+"""The smallest residual that rounding allows."""
 
 
 class Interaction(Hydrodynamics):
@@ -51,9 +53,10 @@ class Interaction(Hydrodynamics):
     def solve_motion(self, stiffness: Floats, damping: Floats, importance: Floats | None) -> Motion:
         mobility = Mobility.sprung(self.farm, self._catalogue, stiffness, damping)
         tolerance = self._tolerance * self._slack(mobility, damping, importance)
+        tolerance /= self._caution(mobility)
 
         def solve(n_lane: int) -> Solution:
-            residual = np.clip(tolerance, 1e-13, 0.2)
+            residual = np.clip(tolerance, _ATTAINABLE[n_lane], 0.2)
             accuracy = Accuracy(self._dropped(tolerance), residual, False, n_lane)
             system = System(self.farm, self.directions, self._catalogue, mobility, accuracy)
             return Solution(system, plane=True)
@@ -111,6 +114,14 @@ class Interaction(Hydrodynamics):
         share = np.maximum(*(each * len(each) / (each.sum() or 1) for each in shares))
         return np.clip(share, 1e-8, 1) ** -0.75
 
+    def _caution(self, mobility: Mobility) -> Floats:
+        """How far it must shrink where many devices resonate together, which magnifies errors."""
+        farm, bodies = self.farm, self._catalogue.bodies
+        pairs = zip(farm.groups, bodies, strict=True)
+        made = sum((mobility.alone[:, g.dofs].sum(1) * b.radiation_scale).sum(1) for g, b in pairs)
+        reach = (1 / np.sqrt(farm.distances)).sum() / len(farm) ** 2  # waves fall as 1 / √(kL)
+        return np.minimum(1 + (made * reach) ** 2 / self._catalogue.k[:, 0], 30)
+
     def _dropped(self, tolerance: Floats) -> Floats:
         """What each link may drop, since the links' errors add up."""
         return 1.5 * tolerance / len(self.farm) ** 0.5
@@ -122,7 +133,7 @@ class Interaction(Hydrodynamics):
     def _hold(self, bodies: Catalogue, tolerance: float, near_field: bool = False) -> System:
         """Solved closely, because optimal control leans on the damping's small eigenvalues."""
         each = np.full(len(self.omega), tolerance)
-        residual = np.maximum(each * 1e-3, 1e-13)
+        residual = np.maximum(each * 1e-3, _ATTAINABLE[DOUBLE])
         accuracy = Accuracy(self._dropped(each), residual, True, DOUBLE, near_field)
         mobility = Mobility.held(self.farm, bodies)
         return System(self.farm, self.directions, bodies, mobility, accuracy)
