@@ -74,4 +74,4 @@ def design_listing(design: Mapping[str, Any], devices: Sequence[Mapping[str, Any
     shown: list[Any] = [[[device["x"], device["y"]] for device in devices]]
     shown += [[device.get(name) for device in devices] for name in DEVICE_UNITS]
     rows = [(path, figure(value)) for path, value in design.items() if value not in shown]
-    return Listing("Design", ("variable", "value"), rows, words=(0, 1))
+    return Listing("Variables", ("variable", "value"), rows, words=(0, 1))

@@ -15,7 +15,11 @@ def draw_spectrum(spectrum: Picture, ax: Axes | None) -> Figure:
         np.array(spectrum[key], dtype=float)
         for key in ("omega", "variance", "power", "power_alone")
     )
-    ax, top = axes(ax), max(power.max(), alone.max())
+    # Control that is not linear moves power to frequencies with hardly any waves to divide it by.
+    telling = np.stack([power, alone])[
+        :, variance > (1e-2 if power.min() < 0 else 0) * variance.max()
+    ]
+    ax, top = axes(ax), telling.max()
     marker = "o" if len(omega) < 20 else ""
     lines = ax.plot(omega, power, color=RED, lw=1.8, marker=marker, ms=5, label="the farm")
     lines += ax.plot(
@@ -23,8 +27,8 @@ def draw_spectrum(spectrum: Picture, ax: Axes | None) -> Figure:
     )
     chart(ax)
     name = "power / squared amplitude"
-    caption(ax.yaxis, name, {name: "W/m²"}, power)
-    ax.set(xlabel="ω [rad/s]", ylim=(min(0, 1.05 * power.min()), 1.12 * top or None))
+    caption(ax.yaxis, name, {name: "W/m²"}, telling)
+    ax.set(xlabel="ω [rad/s]", ylim=(min(0, 1.05 * telling.min()), 1.12 * top or None))
     handles: list[object] = [*lines]
     if not spectrum["regular"] and len(omega) > 1:
         sea = ax.twinx()

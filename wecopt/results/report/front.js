@@ -118,7 +118,11 @@
     const ranges = (points) => [0, 1].map((axis) => extent(points.map((p) => p[axis]), 0.04));
     const size = (both) => Math.max(...both.map(([low, high]) => high - low));
     const whole = ranges([...farm, ...used("area").flat(3)]);
-    const [xs, ys] = size(whole) < 50 * size(ranges(farm)) ? whole : ranges(farm);
+    const shown = size(whole) < 50 * size(ranges(farm)) ? whole : ranges(farm);
+    const [xs, ys] = shown.map(([low, high]) => {
+      const pad = Math.max(0, 0.4 * size(shown) - (high - low)) / 2;
+      return [low - pad, high + pad];
+    });
     const zoom = Math.min((WIDTH - 170) / (xs[1] - xs[0]), (HEIGHT - 72) / (ys[1] - ys[0]));
     const box = { left: 70, top: 28 };
     box.right = box.left + zoom * (xs[1] - xs[0]);
