@@ -68,9 +68,11 @@ def _shapes(geometry: Geometry, order: int) -> Floats:
     The rows are the gap's profiles, the wall's two, an upward velocity rᵐ of the bottom, and the
     mean potential in the gap. That belongs to the one depth mode outside the contour.
     """
-    rigid: list[list[list[float]]] = [[[0, 0, 1, 0]], [[1, 0, 0, 0], [0, -geometry.draught, -1, 0]]]
-    columns = [[0, 0, 0, 1], *(rigid[order] if order < 2 else [])]
-    return block_diag(np.eye(geometry.size), np.transpose(columns))
+    mean, heave, surge, pitch = np.array(
+        [[0, 0, 0, 1], [0, 0, 1, 0], [1, 0, 0, 0], [0, -geometry.draught, -1, 0]]
+    )
+    rigid = {0: [heave], 1: [surge, pitch]}.get(order, [])
+    return block_diag(np.eye(geometry.size), np.column_stack([mean, *rigid]))
 
 
 @memoise(32)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from wecopt import DOFS, Drag, Metric, Response, RunError, UnsupportedError, label
-from wecopt.waves import Floats
+from wecopt.waves import Floats, Integers
 
 from .optimal import OptimalResponse
 from .states import select, shapes
@@ -14,7 +14,7 @@ from .tuned import TunedResponse
 if TYPE_CHECKING:
     from wecopt import Evaluation
 
-_TOLERANCE, _ITERATIONS = 1e-5, 40
+_TOLERANCE, _ITERATIONS = 1e-4, 40
 
 
 def _has_drag(evaluation: "Evaluation") -> None:
@@ -34,7 +34,8 @@ def _is_linear(evaluation: "Evaluation") -> None:
 def _breaching_height(evaluation: "Evaluation") -> float:
     """Scale each sea state until a keel first meets the surface, and give the lowest such height.
 
-    In logarithms the exposure is nearly linear in the height, so secants converge at once.
+    In logarithms the exposure is nearly linear in the height, and exactly so without drag. Secants
+    converge quickly, and states that cannot be the lowest are dropped on the way.
     """
     _is_linear(evaluation)
     waves, response = evaluation.waves, evaluation.response
@@ -44,36 +45,36 @@ def _breaching_height(evaluation: "Evaluation") -> float:
     )
     if not len(states):
         raise UnsupportedError("breaching_height has no meaning here: there are no waves.")
-    heights = 2 * np.sqrt(waves.squared_size * variance[states])
-    gain, miss, slope = np.zeros(len(states)), np.log(_exposure(response)[states]), 1.0
-    if not Drag(response.hydrodynamics, waves):
-        return float((heights * np.exp(-miss)).min())
+    own = np.log(2 * np.sqrt(waves.squared_size * variance))
+    height, miss, slope = own[states], np.log(_exposure(response, states)), np.ones(len(states))
     for _ in range(_ITERATIONS):
         step = -miss / slope
-        gain += step
-        if np.abs(step).max() < _TOLERANCE:
-            return float((heights * np.exp(gain)).min())
-        scaled = select(waves, states, np.exp(gain))
-        before, response = miss, evaluation.parts.controller.respond(response.hydrodynamics, scaled)
-        miss = np.log(_exposure(response))
-        slope = np.clip(
-            np.divide(miss - before, step, out=np.ones_like(step), where=step != 0), 0.2, 5
-        )
+        height = height + step
+        doubt = 2 * np.abs(step) * bool(Drag(response.hydrodynamics, waves))
+        rivals = height - doubt <= (height + doubt).min()
+        if doubt[rivals].max() < _TOLERANCE:
+            return float(np.exp(height.min()))
+        states, height, before, step = states[rivals], height[rivals], miss[rivals], step[rivals]
+        scaled = select(waves, states, np.exp(height - own[states]))
+        response = evaluation.parts.controller.respond(response.hydrodynamics, scaled)
+        miss = np.log(_exposure(response, np.arange(len(states))))
+        slope = np.divide(miss - before, step, out=np.ones_like(step), where=step != 0).clip(0.2, 5)
     raise RunError("The search for breaching_height did not converge.")
 
 
-def _exposure(response: Response) -> Floats:
-    """The largest heave relative to the incident surface, over the draught, shape (n_state,)."""
+def _exposure(response: Response, states: Integers) -> Floats:
+    """In each of the `states`: the largest heave relative to the arriving waves, in draughts."""
     farm, waves = response.farm, response.waves
     heaves = farm.dofs.axis == DOFS.index("heave")
     draughts = np.array([device.hull().draught for device in farm.catalogue])[farm.types]
     variance = np.zeros((len(waves), len(farm)))
     for rao in response.raos:
-        relative = -response.hydrodynamics.incident.astype(complex)
-        relative[..., farm.dofs.owner[heaves]] += rao.amplitudes[..., heaves]
-        states = slice(None) if rao.states is None else rao.states
-        variance[states] = np.tensordot(waves.variance[states], np.abs(relative) ** 2, axes=2)
-    return (np.sqrt(waves.squared_size * variance) / draughts).max(axis=1)
+        own = states if rao.states is None else np.intersect1d(states, rao.states)
+        if len(own):
+            relative = -response.hydrodynamics.local_incident(rao.amplitudes).astype(complex)
+            relative[..., farm.dofs.owner[heaves]] += rao.amplitudes[..., heaves]
+            variance[own] = np.tensordot(waves.variance[own], np.abs(relative) ** 2, axes=2)
+    return (np.sqrt(waves.squared_size * variance[states]) / draughts).max(axis=1)
 
 
 DRAG_LOSS = Metric(
@@ -88,6 +89,6 @@ BREACHING_HEIGHT = Metric(
     "breaching_height",
     _breaching_height,
     "m",
-    "The wave height, or Hs, at which heave relative to the incident surface reaches a draught",
+    "The wave height, or Hs, at which heave relative to the arriving waves reaches a draught",
     requires=_is_linear,
 )

@@ -32,7 +32,7 @@ EXAMPLES = {
     "jonswap": {"hs": 2, "tp": 8, "spreading": 5},
     "bretschneider": {"hs": 2, "tp": 8},
     "pierson-moskowitz": {"hs": 2},
-    "spectrum": {"omega": np.linspace(0.5, 2, 31), "density": np.hanning(31)},
+    "spectrum": {"omega": [0.5, 1, 2], "density": [0, 1, 0]},
     "climate": {"name": "bilbao"},
     "spring-damper": {"damping": [1e5, 2e5, 3e5], "resonance": 0.9},
     "spectral": {"max_motion": 1, "tolerance": 1e-5},

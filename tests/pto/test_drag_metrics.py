@@ -22,7 +22,9 @@ def problem(seas, drag=1.0, controller=None, **goal):
 
 def relative_motion(evaluation):
     (rao,) = evaluation.response.raos
-    return rao.weights, np.abs(rao.amplitudes - evaluation.hydrodynamics.incident)
+    return rao.weights, np.abs(
+        rao.amplitudes - evaluation.hydrodynamics.local_incident(rao.amplitudes)
+    )
 
 
 @pytest.mark.parametrize(

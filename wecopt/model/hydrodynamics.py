@@ -104,6 +104,13 @@ class Hydrodynamics(ABC):
         """The undisturbed elevation at each device, shape (n_omega, n_direction, n_device)."""
         return np.exp(1j * (self.wavevectors @ self.farm.positions.T))
 
+    def local_incident(self, amplitudes: Complexes) -> Complexes:
+        """The elevation at each device's centre of all waves but its own, shaped like `incident`.
+
+        The devices move by `amplitudes`. By default the other devices' waves are neglected.
+        """
+        return self.incident
+
     def motion(
         self, stiffness: Floats, damping: Floats, importance: Floats | None = None
     ) -> Motion:
