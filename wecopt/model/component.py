@@ -43,6 +43,8 @@ def frozen(value: Any) -> Hashable:
 class Value(BaseModel):
     """A frozen, keyword-only model of plain values. Bad fields raise `InputError`."""
 
+    __slots__ = ("_hash",)  # a slot, so that neither copies nor pickles carry it
+
     model_config = ConfigDict(
         frozen=True,
         extra="forbid",
@@ -71,7 +73,11 @@ class Value(BaseModel):
         return self is other or (isinstance(other, Value) and self._identity() == other._identity())
 
     def __hash__(self) -> int:
-        return hash(self._identity())
+        try:
+            return object.__getattribute__(self, "_hash")
+        except AttributeError:
+            object.__setattr__(self, "_hash", hash(self._identity()))
+            return hash(self)
 
 
 class Component(Value):

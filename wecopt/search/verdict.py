@@ -1,7 +1,8 @@
 """From a search's outcomes to what it reports.
 
 Optimisers exploit coarse grids. So each design is evaluated again at finer resolution before it is
-reported, and it must still be feasible there.
+reported. One that then just breaks a constraint gives way to one with more room. One that breaks it
+by far shows that the grid is too coarse to search on, and is reported with a warning.
 """
 
 from collections import Counter
@@ -17,6 +18,7 @@ from wecopt.results.fronts import knee, nondominated, thinned
 
 TOLERANCE = 0.005
 """The change on refinement that earns a warning."""
+_SLIP = 0.01  # the most room to ask for, as a share of a constraint's bound
 _FRONT_SIZE, _RIVALS, _ROUNDS = 100, 3, 4
 
 Report = Callable[[list[Trial]], Iterator[tuple[Outcome, Snapshot | None]]]
@@ -50,8 +52,7 @@ def judge(
     findings = _confirm(feasible, [start for start in starts if start.feasible], level, report)
     if not findings:
         return Verdict([], None, ["No design could be evaluated again at finer resolution."])
-    kept = [finding for finding in findings if finding.fine.feasible]
-    kept = kept or [min(findings, key=lambda finding: finding.fine.violation)]
+    kept = [finding for finding in findings if finding.fine.feasible] or findings
     losses = np.array([finding.fine.losses for finding in kept])
     front = [kept[index] for index in nondominated(losses)]
     best = knee(np.array([finding.fine.losses for finding in front]))
@@ -99,7 +100,7 @@ def _confirm(
         latest = _refine(list(fresh.values()), level, report)
         findings += latest
         slips = [f.fine.excesses - f.coarse.excesses for f in latest if not f.fine.feasible]
-        if len(slips) <= len(latest) // 4:
+        if len(slips) <= len(latest) // 4 or np.max(slips, axis=1).min() > _SLIP:
             break
         room = np.maximum(2 * room, 1.2 * np.max(slips, axis=0))
     return findings
@@ -115,7 +116,7 @@ def _refine(outcomes: list[Outcome], level: int, report: Report) -> list[Finding
 
 
 def _drift(front: Sequence[Finding], goal: Goal) -> Iterator[str]:
-    for name, _ in goal.objectives:
+    for name in goal.metrics:
         pairs = [(finding.coarse.metrics[name], finding.fine.metrics[name]) for finding in front]
         coarse, fine = max(pairs, key=lambda pair: abs(pair[0] - pair[1]) / (abs(pair[1]) or 1))
         if (change := abs(coarse - fine) / (abs(fine) or 1)) > TOLERANCE:
