@@ -7,7 +7,7 @@ import numpy as np
 
 from wecopt.waves import Complexes, Floats, plane_wave_coefficients, wavenumber
 
-from .device import Device, transfer_matrices
+from .device import Device, hull_of, transfer_matrices
 from .farm import Group
 from .hydrodynamics import Hydrodynamics, Motion
 from .memo import memoise
@@ -33,7 +33,7 @@ class Uncoupled(Hydrodynamics):
         for group in farm.groups:
             headings, which = np.unique(farm.headings[group.members], return_inverse=True)
             relative = (self.directions[:, None] - headings).ravel()
-            own = _excitation(group.device, farm.water, self.omega, relative, group.hull.radius)
+            own = _excitation(group.device, farm.water, self.omega, relative)
             own = own.reshape(len(self.omega), len(self.directions), len(headings), -1)
             force[:, :, group.dofs] *= own[:, :, which]
         return force
@@ -77,24 +77,24 @@ class Uncoupled(Hydrodynamics):
 
     def _own_radiation(self, group: Group) -> Complexes:
         water, w = self.farm.water, self.omega[:, None, None]
-        orders = _orders(water, self.omega, group.hull.radius)
+        orders = _orders(group.device, water, self.omega)
         body = transfer_matrices(group.device, water, self.omega, orders, 0)
         return w**2 * body.added_mass + 1j * w * body.radiation_damping
 
 
 @memoise(64)
-def _orders(water: Water, omega: Floats, radius: float) -> int:
-    """Enough angular orders for a plane wave across the hull, by Wiscombe's (1980) rule."""
-    size = float(wavenumber(omega.max(), water.depth, water.gravity)) * radius
+def _orders(device: Device, water: Water, omega: Floats) -> int:
+    """Enough angular orders for the force of a plane wave, by Wiscombe's (1980) rule."""
+    if transfer_matrices(device, water, omega[:1], 1, 0).axisymmetric:
+        return 1  # no higher order pushes on a body of revolution
+    size = float(wavenumber(omega.max(), water.depth, water.gravity)) * hull_of(device).radius
     return int(size + 4.05 * size ** (1 / 3) + 2)
 
 
 @memoise(64)
-def _excitation(
-    device: Device, water: Water, omega: Floats, directions: Floats, radius: float
-) -> Complexes:
+def _excitation(device: Device, water: Water, omega: Floats, directions: Floats) -> Complexes:
     """On one device at the origin, shape (n_omega, n_direction, its n_dof)."""
-    orders = _orders(water, omega, radius)
+    orders = _orders(device, water, omega)
     force = transfer_matrices(device, water, omega, orders, 0).force[..., 0]
     incident = plane_wave_coefficients(omega, directions, orders, water.depth, water.gravity)
     return incident @ force.swapaxes(1, 2)

@@ -17,6 +17,19 @@ def nondominated(losses: Floats) -> Integers:
     return kept[np.argsort(losses[kept, 0], kind="stable")]
 
 
+def distinct_front(losses: Floats) -> Integers:
+    """Like `nondominated`, without points that give up much to gain next to nothing.
+
+    Differences below a 500th of the front's extent count as none (ε-dominance).
+    """
+    front = nondominated(losses)
+    if len(front) < 3:
+        return front
+    scaled = normalised(losses[front])
+    order = scaled.sum(axis=1).argsort(kind="stable")  # of equals, the first is kept
+    return front[np.sort(order[nondominated(np.floor(500 * scaled[order]))])]
+
+
 def normalised(losses: Floats) -> Floats:
     """Each objective scaled to run from 0 to 1."""
     extent = np.ptp(losses, axis=0)

@@ -14,7 +14,7 @@ import numpy as np
 from wecopt.problem.goal import Goal
 from wecopt.problem.snapshot import Snapshot
 from wecopt.problem.trials import Outcome, Trial
-from wecopt.results.fronts import knee, nondominated, thinned
+from wecopt.results.fronts import distinct_front, knee, thinned
 
 TOLERANCE = 0.005
 """The change on refinement that earns a warning."""
@@ -54,7 +54,7 @@ def judge(
         return Verdict([], None, ["No design could be evaluated again at finer resolution."])
     kept = [finding for finding in findings if finding.fine.feasible] or findings
     losses = np.array([finding.fine.losses for finding in kept])
-    front = [kept[index] for index in nondominated(losses)]
+    front = [kept[index] for index in distinct_front(losses)]
     best = knee(np.array([finding.fine.losses for finding in front]))
     drift = list(_drift(front, goal))
     if drift and len(front) == 1:  # unconverged, so report from one level finer still
@@ -69,7 +69,7 @@ def contenders(outcomes: Sequence[Outcome], most: int) -> list[Outcome]:
     if not feasible or len(feasible[0].losses) == 1:
         return sorted(feasible or outcomes, key=Outcome.rank)[:most]
     losses = np.array([outcome.losses for outcome in feasible])
-    front = nondominated(losses)
+    front = distinct_front(losses)
     return [feasible[index] for index in front[thinned(losses[front], most)]]
 
 
