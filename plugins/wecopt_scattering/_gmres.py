@@ -82,7 +82,10 @@ def _iterate(
 ) -> bool:
     """Restarted GMRES. Unless it is quick, its own account of the residual is checked."""
     field, goal = system[2], goal * relaxation
-    every, unknown = np.arange(len(field.incident)), np.zeros_like(field.incident)
+    every, unknown = (
+        np.arange(len(field.incident)),
+        np.zeros(field.incident.shape, field.incident.dtype),
+    )
     krylov = _Krylov.of(_QUICK + 2, unknown)
     longest = min(max(16, min(unknown.shape[1], _BASIS_BYTES // (3 * unknown.nbytes))), patience)
     first_pass, taken = 0 if field.drive.any() else 1, 0

@@ -1,5 +1,6 @@
 """The forces and motion in a farm, by the interaction theory of Kagemoto and Yue (1986)."""
 
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
@@ -54,26 +55,15 @@ class Interaction(Hydrodynamics):
         mobility = Mobility.sprung(self.farm, self._catalogue, stiffness, damping)
         tolerance = self._tolerance * self._slack(mobility, damping, importance)
         tolerance /= self._caution(mobility)
-
-        def solve(n_lane: int) -> Solution:
-            residual = np.clip(tolerance, _ATTAINABLE[n_lane], 0.2)
-            accuracy = Accuracy(self._dropped(tolerance), residual, False, n_lane)
-            system = System(self.farm, self.directions, self._catalogue, mobility, accuracy)
-            return Solution(system, plane=True)
-
-        try:
-            solution = solve(SINGLE if self._tolerance >= _SINGLE_ENOUGH else DOUBLE)
-        except DivergenceError:
-            if self._tolerance < _SINGLE_ENOUGH:
-                raise
-            solution = solve(DOUBLE)
+        solution = self._quickly(self._catalogue, mobility, tolerance)
 
         def adjoint(seed: Complexes, positions: bool) -> tuple[Complexes, Floats | None]:
             direct = mobility.motion(seed, transposed=True)
             try:
                 echo, slopes = solution.adjoint(direct, positions)
             except DivergenceError:
-                echo, slopes = solve(DOUBLE).adjoint(direct, positions)
+                precise = self._solve(self._catalogue, mobility, tolerance, DOUBLE)
+                echo, slopes = precise.adjoint(direct, positions)
             return direct + mobility.motion(echo, transposed=True), slopes if positions else None
 
         return Motion(mobility.motion(solution.force), adjoint)
@@ -90,8 +80,10 @@ class Interaction(Hydrodynamics):
                 f"points: expected finite (x, y) pairs of shape (n_point, 2), got {places.shape}."
             )
         finer = truncation(self.farm, self.omega, self._tolerance, self._evanescent, widest=0.5)
-        system = self._hold(self._bodies(finer), self._tolerance / 10, near_field=True)
-        return _wave_field.elevation(Solution(system, True, self._checked(amplitudes)), places)
+        return _wave_field.elevation(self._waves(self._bodies(finer), amplitudes, True), places)
+
+    def local_incident(self, amplitudes: Complexes) -> Complexes:
+        return _wave_field.local_incident(self._waves(self._catalogue, amplitudes, False))
 
     def far_field_power(self, amplitudes: Complexes) -> Floats:
         return _wave_field.far_field_power(Solution(self._held, True, self._checked(amplitudes)))
@@ -130,13 +122,38 @@ class Interaction(Hydrodynamics):
         devices = tuple(group.device for group in self.farm.groups)
         return catalogue(devices, self.farm.water, self.omega, counts.orders, counts.modes)
 
-    def _hold(self, bodies: Catalogue, tolerance: float, near_field: bool = False) -> System:
-        """Solved closely, because optimal control leans on the damping's small eigenvalues."""
-        each = np.full(len(self.omega), tolerance)
-        residual = np.maximum(each * 1e-3, _ATTAINABLE[DOUBLE])
-        accuracy = Accuracy(self._dropped(each), residual, True, DOUBLE, near_field)
+    def _waves(self, bodies: Catalogue, amplitudes: Complexes, near_field: bool) -> Solution:
+        """When the devices move by `amplitudes` in the plane waves."""
+        tolerance = np.full(len(self.omega), self._tolerance / 10)
         mobility = Mobility.held(self.farm, bodies)
-        return System(self.farm, self.directions, bodies, mobility, accuracy)
+        return self._quickly(bodies, mobility, tolerance, self._checked(amplitudes), near_field)
+
+    def _quickly(
+        self,
+        bodies: Catalogue,
+        mobility: Mobility,
+        tolerance: Floats,
+        drive: Complexes | None = None,
+        near_field: bool = False,
+    ) -> Solution:
+        """In single precision if the tolerance allows it and it converges, or else in double."""
+        if self._tolerance >= _SINGLE_ENOUGH:
+            with suppress(DivergenceError):
+                return self._solve(bodies, mobility, tolerance, SINGLE, drive, near_field)
+        return self._solve(bodies, mobility, tolerance, DOUBLE, drive, near_field)
+
+    def _solve(
+        self,
+        bodies: Catalogue,
+        mobility: Mobility,
+        tolerance: Floats,
+        n_lane: int,
+        drive: Complexes | None = None,
+        near_field: bool = False,
+    ) -> Solution:
+        residual = np.clip(tolerance, _ATTAINABLE[n_lane], 0.2)
+        accuracy = Accuracy(self._dropped(tolerance), residual, False, n_lane, near_field)
+        return Solution(System(self.farm, self.directions, bodies, mobility, accuracy), True, drive)
 
     @cached_property
     def _truncation(self) -> Truncation:
@@ -148,7 +165,13 @@ class Interaction(Hydrodynamics):
 
     @cached_property
     def _held(self) -> System:
-        return self._hold(self._catalogue, self._tolerance)
+        """Solved closely, because optimal control leans on the damping's small eigenvalues."""
+        bodies, tolerance = self._catalogue, np.full(len(self.omega), self._tolerance)
+        residual = np.maximum(tolerance * 1e-3, _ATTAINABLE[DOUBLE])
+        accuracy = Accuracy(self._dropped(tolerance), residual, True, DOUBLE)
+        return System(
+            self.farm, self.directions, bodies, Mobility.held(self.farm, bodies), accuracy
+        )
 
     @cached_property
     def _radiated(self) -> Solution:

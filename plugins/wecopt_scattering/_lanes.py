@@ -34,7 +34,7 @@ Lanes: TypeAlias = Any
 Row: TypeAlias = Any
 """Within a kernel, a place in a lane array. `row[m]` and `row + m` lie m entries on, or back."""
 
-_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 kernel = numba.njit(cache=True, nogil=True, **_OPTIONS)
 subroutine = extending.register_jitable(**_OPTIONS)
 inlined = extending.register_jitable(forceinline=True, **_OPTIONS)
@@ -90,9 +90,7 @@ class _Model(extending.models.PrimitiveModel):
         super().__init__(manager, kind, kind.layout)
 
 
-@extending.intrinsic
-def at(_: Any, array: Any, *index: Any) -> Any:
-    """The `Row` that starts at `array[index]`. Axes that `index` leaves out start at zero."""
+def _at(_: Any, array: Any, *index: Any) -> Any:
     n_part = _n_part(array.dtype)
     row = types.CPointer(LanesType(array.dtype.bitwidth // n_part, n_part))
 
@@ -107,6 +105,10 @@ def at(_: Any, array: Any, *index: Any) -> Any:
     return (
         (row(array, types.StarArgTuple.from_types(index)), build) if array.layout == "C" else None
     )
+
+
+at: Callable[..., Row] = extending.intrinsic(_at)
+"""`at(array, *index)`: the `Row` that starts there. Axes that `index` leaves out start at zero."""
 
 
 @extending.type_callable(operator.add)
@@ -165,7 +167,7 @@ def _define(
             value = builder.insert_value(value, part, position)
         return value
 
-    typers = {
+    typers: dict[int, Any] = {
         1: lambda x: result(x),
         2: lambda x, y: result(x, y),
         3: lambda x, y, z: result(x, y, z),

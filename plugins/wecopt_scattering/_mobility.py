@@ -45,6 +45,7 @@ class Mobility:
         shape = len(catalogue.omega), farm.n_dof, max(len(g.device.dofs) for g in farm.groups)
         compliance, alone, sent = np.zeros(shape, complex), np.empty(shape[:2]), []
         w = catalogue.omega[:, None, None]
+        inverse: Complexes
         for group, body in zip(farm.groups, catalogue.bodies, strict=True):
             own, size = group.mechanics, group.dofs.shape[1]
             free = own.stiffness - w**2 * own.mass - 1j * w * own.damping - body.own

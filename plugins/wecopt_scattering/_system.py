@@ -95,7 +95,7 @@ class System:
         Either source must make waves of about unit size.
         """
         waves = empty((3, len(drive), len(network.channels.weight)), drive.dtype)
-        field = Field(*waves, drive, np.empty_like(drive))
+        field = Field(waves[0], waves[1], waves[2], drive, np.empty_like(drive))
         field.undisturbed.fill(0)
         goal = self._residual[block]
         if directions is not None:

@@ -23,8 +23,7 @@ def elevation(solution: Solution, points: Floats) -> Complexes:
     hidden = np.zeros(len(points), dtype=bool)
     for position, radius in zip(farm.positions, farm.radii, strict=True):
         hidden |= np.hypot(*(points - position).T) < radius * (1 - 1e-9)
-    heights = depth_modes(catalogue.k, farm.water.depth, 0.0)[..., 0]
-    heights = pack(heights / heights[:, :1], packing.blocks)
+    heights = pack(_heights(solution), packing.blocks)
     table, dtype = polynomials(system.accuracy.n_lane), packing.step.dtype
     room = empty((2 * catalogue.orders + 1,), dtype)
     along = (places * np.exp(-1j * system.directions[:, None])).real
@@ -67,6 +66,31 @@ def _add_up(
                     source = at(outgoing, column, channels.centre[i, mode] - top)
                     total = dot(waves + -top, source, 2 * top + 1, step * 0.0)
                     at(surface, column)[point] += total * at(heights, mode)[0]
+
+
+def local_incident(solution: Solution) -> Complexes:
+    """The elevation that arrives at each centre, shape (n_omega, n_direction, n_device)."""
+    system = solution.system
+    catalogue, surface = (
+        system.catalogue,
+        np.empty((*solution.scale.shape, len(system.farm)), complex),
+    )
+    for block, columns, network, field in solution.pieces():
+        frequencies, channels = system.packing.blocks[block], network.channels
+        fading = np.exp(-catalogue.k[frequencies, None] * network.devices.radius[:, None])
+        fading[..., 0] = 1
+        shares = _heights(solution)[frequencies, None] * fading * (channels.top >= 0)
+        waves = unpack(field.incident)[:, :, np.maximum(channels.centre, 0)]
+        surface[frequencies, columns] = (waves * shares[:, None]).sum(axis=3)
+    scale = solution.scale / catalogue.amplitude[:, None]
+    return surface[:, :, system.order.argsort()] * scale[..., None]
+
+
+def _heights(solution: Solution) -> Floats:
+    """Each depth mode at the surface, over the propagating one, shape (n_omega, n_mode)."""
+    system = solution.system
+    heights = depth_modes(system.catalogue.k, system.farm.water.depth, 0.0)[..., 0]
+    return heights / heights[:, :1]
 
 
 def far_field_power(solution: Solution) -> Floats:

@@ -60,3 +60,14 @@ def test_hulls_hide_the_surface():
     points = np.vstack([farm.positions + 1, [(-50, 0)]])
     surface = solved.elevation(points, solved.motion(*random_pto(farm)).amplitudes)
     assert np.isnan(surface[..., :-1]).all() and np.isfinite(surface[..., -1]).all()
+
+
+def test_the_wave_that_arrives_at_a_tiny_device_is_the_surface_without_it():
+    devices = Cylinder(radius=4, draught=5), Cylinder(radius=0.2, draught=0.2)
+    positions = np.array([(0, 0), (7, 3), (-5, 14)])
+    farm, model = Farm.build(Site(depth=25), devices, positions), MultipleScattering()
+    amplitudes = np.broadcast_to([1.5, 0, -1j], (len(OMEGA), len(DIRECTIONS), 3))
+    arriving = model.solve(farm, OMEGA, DIRECTIONS).local_incident(amplitudes)[..., 1]
+    others = model.solve(Farm.build(farm.site, devices[0], positions[::2]), OMEGA, DIRECTIONS)
+    expected = others.elevation(positions[1:2], amplitudes[..., ::2])[..., 0]
+    assert np.abs(arriving - expected).max() < 5e-3
