@@ -16,7 +16,8 @@ ITERATIONS = 10
 """In one call of `iterate`."""
 _RELAXATION = np.float32(1.8)
 _OPTIONS: dict[str, Any] = {"fastmath": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-_inner = numba.njit(**_OPTIONS | {"no_cpython_wrapper": True})  # which shortens compilation
+_UNWRAPPED: dict[str, Any] = {"no_cpython_wrapper": True}  # which shortens compilation
+_inner = numba.njit(**_OPTIONS, **_UNWRAPPED)
 
 
 class Shared(NamedTuple):
