@@ -107,12 +107,12 @@ class Interaction(Hydrodynamics):
         return np.clip(share, 1e-8, 1) ** -0.75
 
     def _caution(self, mobility: Mobility) -> Floats:
-        """How far it must shrink where many devices resonate together, which magnifies errors."""
+        """How far it must shrink where devices resonate within a wavelength of one another."""
         farm, bodies = self.farm, self._catalogue.bodies
         pairs = zip(farm.groups, bodies, strict=True)
         made = sum((mobility.alone[:, g.dofs].sum(1) * b.radiation_scale).sum(1) for g, b in pairs)
-        reach = (1 / np.sqrt(farm.distances)).sum() / len(farm) ** 2  # waves fall as 1 / √(kL)
-        return np.minimum(1 + (made * reach) ** 2 / self._catalogue.k[:, 0], 30)
+        crowding = (1 / farm.distances**2).sum() / (len(farm) * self._catalogue.k[:, 0]) ** 2
+        return np.minimum(1 + 8 * made * crowding, 100)
 
     def _dropped(self, tolerance: Floats) -> Floats:
         """What each link may drop, since the links' errors add up."""

@@ -40,10 +40,10 @@ def yardstick(count):
 
 
 def build(count, box, spacing, depth, **parts):
-    """A problem, and thirty random designs of it."""
+    """A problem, and sixty random designs of it."""
     site = Site(depth=depth, area=[(0, 0), (box[0], 0), box, (0, box[1])])
     problem = Problem(site=site, layout=FreeLayout(count=count, min_spacing=spacing), **parts)
-    return problem, [{"layout.positions": scattered(RNG, count, box, spacing)} for _ in range(30)]
+    return problem, [{"layout.positions": scattered(RNG, count, box, spacing)} for _ in range(60)]
 
 
 def park(count):
@@ -61,9 +61,15 @@ def park(count):
     )
 
 
-def median_seconds(function, designs):
-    function(designs[-1])
-    return np.median([cpu_seconds(function, design)[0] for design in designs[:-1]])
+def median_seconds(designs, *functions):
+    """Of each function. They take turns, so that a changing load falls on all alike."""
+    for function in functions:
+        function(designs[-1])
+    turns = np.reshape(designs, (-1, len(functions)))[:-1]
+    times = [
+        [cpu_seconds(*pair)[0] for pair in zip(functions, turn, strict=True)] for turn in turns
+    ]
+    return np.median(times, axis=0)
 
 
 def timed(problem, designs):
@@ -75,7 +81,7 @@ def timed(problem, designs):
     def both(design):
         return power(design), problem.gradient(design, "power")
 
-    return median_seconds(power, designs), median_seconds(both, designs)
+    return median_seconds(designs, power, both)
 
 
 def power_error(evaluation):
@@ -108,7 +114,7 @@ def main():
         "25 barges": build(25, (500, 500), 65, 50, **barges),
     }.items():
         waves, value = problem.evaluate(designs[0]).waves, timed(problem, designs)[0]
-        matrices = median_seconds(lambda d, p=problem: forces(p.evaluate(d)), designs[:8])
+        (matrices,) = median_seconds(designs[:8], lambda d, p=problem: forces(p.evaluate(d)))
         print(
             f"{name}, {len(waves.omega)} frequencies, {len(waves.directions)} directions: "
             f"{1e3 * value:.1f} ms; radiation and excitation {1e3 * matrices:.0f} ms"

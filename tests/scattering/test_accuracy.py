@@ -128,7 +128,7 @@ def test_a_dense_resonant_grid_converges():
     pto = np.full(64, -26300.0), np.full(64, 20.0)
     solved = MultipleScattering(evanescent=0).solve(farm, omega, np.zeros(1))
     truth = Dense(farm, omega, np.zeros(1), 4, 0)
-    assert absorbed(solved, *pto) == pytest.approx(absorbed(truth, *pto), rel=2e-3)
+    assert absorbed(solved, *pto) == pytest.approx(absorbed(truth, *pto), rel=1e-3)
 
 
 def test_very_long_and_very_short_waves_can_share_a_solve():
