@@ -35,12 +35,13 @@ class Cylinder(Device):
         """Panels that shrink towards the edges, on a polygon with the circle's area."""
         n_around = 4 * max(2, round(8 * fineness))
         slender = np.clip(self.draught / self.radius, 1 / 16, 16)
-        n_down = max(1, round(2 * fineness * round(4 * slender**0.5)))
+        n_down = max(1, round(2 * fineness * round(6 * slender**0.5)))
         n_across = max(2, round(8 * fineness))
         angles = np.linspace(0, 2 * np.pi, n_around, endpoint=False)
         rim = self.radius * np.sqrt(angles[1] / np.sin(angles[1]))
-        down = self.draught * (np.cos(np.linspace(0, np.pi, n_down + 1)) - 1) / 2
-        across = rim * np.cos(np.linspace(0, np.pi / 2, n_across + 1)[1:-1])
+        graded = np.linspace(0, 1, n_down + 1) ** 2.5
+        down = -self.draught * graded / (graded + graded[::-1])
+        across = rim * (1 - np.linspace(0, 1, n_across + 1)[1:-1] ** 2.5)
         r = np.concatenate([np.full(n_down + 1, rim), across])[:, None]
         z = np.concatenate([down, np.full(n_across - 1, -self.draught)])[:, None]
         rings = np.stack(np.broadcast_arrays(r * np.cos(angles), r * np.sin(angles), z), axis=-1)
