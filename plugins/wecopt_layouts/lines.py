@@ -33,7 +33,7 @@ class LineLayout(_Block):
     """Devices in a straight line, centred on the origin if the site has no area.
 
     A search varies each gap, from `min_spacing` (or half the narrowest gap as written) to ten
-    times that, or to twice the widest as written.
+    times that, or to twice the widest as written, but no further than across the area.
     """
 
     kind = "line"
@@ -53,7 +53,11 @@ class LineLayout(_Block):
 
     def variables(self, site: Site) -> Mapping[str, Range]:
         least = self.min_spacing or min(self.gaps) / 2
-        return {"gaps": Real(least, max(10 * least, 2 * max(self.gaps)), per="item")}
+        most = max(10 * least, 2 * max(self.gaps))
+        if site.area is not None:
+            across = float(np.hypot(*(site.region.high - site.region.low)))
+            most = max(min(most, across), 1.01 * least)
+        return {"gaps": Real(least, most, per="item")}
 
 
 class RowsLayout(_Block):
