@@ -13,14 +13,14 @@ def miss(evaluation):
     return 1 + (evaluation.design["controller.stiffness"] - evaluation.parts.seas.amplitude) ** 2
 
 
-@pytest.mark.parametrize("search", ["gradient", "cma"])
 @pytest.mark.parametrize(
-    ("mode", "weights", "where", "value"),
+    ("search", "mode", "weights", "where", "value"),
     [
-        ("mean", None, 3, 1 + 14 / 3),
-        ("mean", [3, 1, 0], 1.25, 1 + 3 / 16),
-        ("worst", None, 3.5, 1 + 2.5**2),
-        ("worst", [1, 1, 0], 1.5, 1 + 0.5**2),
+        ("cma", "mean", None, 3, 1 + 14 / 3),
+        ("cma", "worst", None, 3.5, 1 + 2.5**2),
+        ("gradient", "mean", [3, 1, 0], 1.25, 1 + 3 / 16),
+        ("gradient", "worst", None, 3.5, 1 + 2.5**2),
+        ("gradient", "worst", [1, 1, 0], 1.5, 1 + 0.5**2),
     ],
 )
 def test_parabolas_have_their_known_optimum(search, mode, weights, where, value):

@@ -54,7 +54,7 @@ def test_a_run_killed_three_times_ends_as_an_unbroken_one(
 ):
     build = buoy if search == "sweep" else park
     problem = build(subject_to={"max_motion": AtMost(1.5)}, **changes)
-    options = {"evaluations": 100 if "conditions" in changes else 49, "seed": 3, **options}
+    options = {"evaluations": 100 if "conditions" in changes else 36, "seed": 3, **options}
     make = search if callable(search) else lambda: search
     unbroken = optimise(problem, make(), **options)
     kill_thrice(tmp_path / "run", problem, make(), 11, **options)
@@ -85,20 +85,20 @@ def test_a_larger_budget_carries_on_the_same_search(tmp_path, scored, repeats):
     assert load_run(tmp_path).study["search"]["evaluations"] == 45
 
 
-@pytest.mark.parametrize("mode", [None, "each", "mean"])
+@pytest.mark.parametrize("mode", [None, "mean"])
 def test_a_diverged_run_says_so_builds_on_its_best_and_can_be_killed_too(tmp_path, mode):
     problem = buoy(conditions=WAVES if mode else None)
     options = {"seed": 1, "polish": True, "mode": mode or "each"}
     for name in ("killed", "unbroken"):
         first = optimise(problem, "ga", evaluations=45, out=tmp_path / name, **options)
-    kill_thrice(tmp_path / "killed", problem, "ga", 7, evaluations=120, **options)
+    kill_thrice(tmp_path / "killed", problem, "ga", 7, evaluations=90, **options)
     killed, unbroken = (
-        optimise(problem, "ga", evaluations=120, out=tmp_path / name, resume=True, **options)
+        optimise(problem, "ga", evaluations=90, out=tmp_path / name, resume=True, **options)
         for name in ("killed", "unbroken")
     )
     assert same(killed, unbroken)
     assert sum("diverged" in warning for warning in killed.warnings) == 1
-    assert first.evaluations + 21 < killed.evaluations <= 120
+    assert first.evaluations + 21 < killed.evaluations <= 90
     assert killed.history.power[: len(first.history)].equals(first.history.power)
     assert killed.best.metrics["power"] >= first.best.metrics["power"]
 

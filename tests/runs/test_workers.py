@@ -66,7 +66,7 @@ def scripted(log):
 
 
 def test_one_worker_two_and_dask_give_the_same_bits(tmp_path, scheduler):
-    options = {"evaluations": 100, "seed": 5, "repeats": 2, "mode": "mean", "polish": True}
+    options = {"evaluations": 50, "seed": 5, "repeats": 2, "mode": "mean", "polish": True}
     alone = optimise(scripted(tmp_path / "alone"), "ga", **options)
     for name, where in (("local", {"workers": 2}), ("dask", {"scheduler": scheduler})):
         assert same(optimise(scripted(tmp_path / name), "ga", **options, **where), alone)

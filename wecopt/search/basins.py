@@ -7,11 +7,14 @@ from wecopt.waves import Floats
 
 from .base import Proposals
 from .combinators import limited, together
-from .descent import Asks, Foothold, descend, standing, survey
+from .descent import Asks, Descent, Foothold, standing, survey
 from .moves import best_hop
 from .task import Task
 
-K = dict(tol=3e-4, first=1e-3, starts=2, final=0.08, most=150, screen=4, verbose=0)
+_STARTS = 2  # openings that each lane descends from before it hops
+_STEPS = 150  # the most in one descent
+_ROUGH, _FINE, _FINAL = 1e-3, 3e-4, 1e-7  # tolerances of a first descent, a hop's and the last
+_LAST_SHARE = 0.08  # of the budget, kept to settle the best basin
 _DRIFT = 0.003  # a larger change on refinement means that the descents exploit the grid
 
 
@@ -28,36 +31,35 @@ class Basins:
         """Hop for most of the budget, settle the best basin, then hop on with what is left."""
         task = self._task
         self._scales = yield from survey(task, self._best.outcome.x, self._aim)
-        last = int(K["final"] * task.budget)
-        starts = self._openings[: int(K["starts"]) * lanes]
+        last = int(_LAST_SHARE * task.budget)
+        starts = self._openings[: _STARTS * lanes]
         hopping = together([self._lane(starts[lane::lanes]) for lane in range(lanes)])
-        yield from limited(hopping, task.budget - last)
-        yield from self._try(self._best.outcome.x, 1e-7, last - 6)
+        seen = yield from limited(hopping, task.budget - last)
+        cut_short = [outcome for outcome in seen if outcome.level >= self._level]
+        x = min([self._best.outcome, *cut_short], key=lambda o: standing(o, self._aim)).x
+        yield from self._try(x, _FINAL, last - 6)
         yield from together([self._lane([]) for _ in range(lanes)])
 
     def polish(self) -> Proposals:
         """Descend from the best opening until nothing more is gained."""
         self._scales = yield from survey(self._task, self._best.outcome.x, self._aim)
-        yield from self._try(self._best.outcome.x, 1e-8, self._task.budget - 10)
+        yield from self._try(self._best.outcome.x, _FINAL / 10, self._task.budget - 10)
 
     def _aim(self, losses: Floats) -> tuple[float, Floats]:
         return float(losses[0]) / self._unit, np.array([1 / self._unit])
 
     def _lane(self, starts: list[Outcome]) -> Proposals:
         for start in starts:
-            yield from self._try(start.x, K["first"], int(K["most"]))
+            yield from self._try(start.x, _ROUGH, _STEPS)
         while True:
             here = self._best.outcome
-            x = yield from best_hop(self._task, here.x, self._aim, self._level, int(K["screen"]))
+            x = yield from best_hop(self._task, here.x, self._aim, self._level)
             rival = self._aim(here.losses)[0] if here.feasible else np.inf
-            yield from self._try(x, K["tol"], int(K["most"]), rival)
+            yield from self._try(x, _FINE, _STEPS, rival)
 
-    def _try(self, x: Floats, tolerance: float, most: int, rival: float = np.inf) -> Asks[None]:
-        found = yield from descend(
-            self._task, self._scales, self._level, self._best, x, self._aim, most, tolerance, rival
-        )
-        if K["verbose"]:
-            print(most, tolerance, found.outcome.losses, found.outcome.excesses, found.weight, found.used, self._level, "*" * self._beats_best(found.outcome))
+    def _try(self, x: Floats, tolerance: float, steps: int, rival: float = np.inf) -> Asks[None]:
+        descent = Descent(self._task, self._scales, self._aim, tolerance, rival, self._level)
+        found = yield from descent.run(x, steps, self._best)
         if found.outcome.level == 0 and found.outcome.solved and self._beats_best(found.outcome):
             found = yield from self._checked(found)
         if found.outcome.level >= self._level and self._beats_best(found.outcome):
@@ -65,7 +67,10 @@ class Basins:
 
     def _checked(self, found: Foothold) -> Asks[Foothold]:
         """Evaluate a new best at finer resolution. If it moves, search at that from now on."""
-        coarse = found.outcome
+        coarse, best = found.outcome, self._best.outcome
+        slight = best.feasible and self._aim(best.losses - coarse.losses)[0] < _FINE
+        if slight and not self._level:
+            return found
         (fine,) = yield [Trial(coarse.x, repair=False, level=1)]
         if fine.solved and fine.losses[0] - coarse.losses[0] > _DRIFT * abs(coarse.losses[0]):
             self._level = 1
@@ -73,6 +78,6 @@ class Basins:
 
     def _beats_best(self, outcome: Outcome) -> bool:
         best = self._best.outcome
-        if best.level < outcome.level:
-            return True
-        return standing(outcome, self._aim) < standing(best, self._aim)
+        return best.level < outcome.level or standing(outcome, self._aim) < standing(
+            best, self._aim
+        )

@@ -16,7 +16,17 @@ from .gradient import GradientSearch
 from .screening import Screening
 from .sweep import Sweep
 
-_OWN = (Auto, Cma, DifferentialEvolution, GeneticSearch, Glowworm, GradientSearch, Nsga2, Screening, Sweep)
+_OWN = (
+    Auto,
+    Cma,
+    DifferentialEvolution,
+    GeneticSearch,
+    Glowworm,
+    GradientSearch,
+    Nsga2,
+    Screening,
+    Sweep,
+)
 
 
 def known_searches() -> dict[str, type[Search]]:

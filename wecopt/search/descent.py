@@ -1,4 +1,4 @@
-"""One descent into a basin, under an augmented Lagrangian."""
+"""One descent into a basin, with the goal's constraints under an augmented Lagrangian."""
 
 from collections.abc import Callable, Generator
 from typing import NamedTuple, TypeAlias, TypeVar
@@ -6,6 +6,7 @@ from typing import NamedTuple, TypeAlias, TypeVar
 import numpy as np
 
 from wecopt.problem.trials import Outcome, Trial
+from wecopt.problem.variables import Variable
 from wecopt.waves import Floats
 
 from .local import local_steps
@@ -17,82 +18,18 @@ Aim: TypeAlias = Callable[[Floats], tuple[float, Floats]]
 """Folds the losses into one number of order one, and gives its gradient by them."""
 
 _CLEARANCE = 3e-4  # constraints are aimed at with this much to spare, as a share of their bounds
-_WINDOW = 8  # steps over which progress is judged
-_PROBE = 0.01
-K = dict(round=60, rho=3.0, patience=3.0, boost=1.0)
+_FIRST_WEIGHT, _MOST_WEIGHT = 10.0, 1e5  # of the penalty
+_ROUND = 60  # steps, after which a descent that is infeasible updates its multipliers
+_WINDOW = 6  # steps over which progress is judged
+_PATIENCE = 3.0  # windows' worth of progress within which a descent must catch its rival
+_SHAKE = 0.01  # of a range, to measure curvature
 
 
 class Foothold(NamedTuple):
-    """An outcome, with the multipliers and the weight of the penalty that led to it."""
+    """An outcome, with the Lagrange multipliers that led to it."""
 
     outcome: Outcome
-    shifts: Floats | float = 0.0
-    weight: float = 0.0
-    used: int = 0
-
-
-def survey(task: Task, x: Floats, aim: Aim) -> Asks[Floats]:
-    """Scale each variable by how the gradient changes when it alone is shaken a little."""
-    variables = [variable for variable in task.variables if variable.continuous]
-    points = np.tile(x, (len(variables), 1))
-    for point, variable in zip(points, variables, strict=True):
-        shake = task.rng.choice([-_PROBE, _PROBE], variable.size) * _aspect(task, variable)
-        own = x[variable.indices]
-        point[variable.indices] = own + np.where(np.abs(own + shake - 0.5) > 0.5, -shake, shake)
-    base, *shaken = yield [Trial(p, repair=False, gradient=True) for p in (x, *points)]
-    scales = np.zeros(task.size)
-    for outcome, variable in zip(shaken, variables, strict=True):
-        curvature, aspect = 1.0, _aspect(task, variable)
-        if all(o.solved and o.gradients is not None for o in (base, outcome)):
-            before, after = ((aim(o.losses)[1] @ o.gradients[:-1])[variable.indices] for o in (base, outcome))  # type: ignore[index]
-            curvature = max(
-                _size((after - before) * aspect) / _PROBE, 4 * _size(before * aspect), 1e-4
-            )
-        scales[variable.indices] = aspect / np.sqrt(curvature) * K["boost"]
-    return scales
-
-
-def descend(
-    task: Task,
-    scales: Floats,
-    level: int,
-    start: Foothold,
-    x: Floats,
-    aim: Aim,
-    most: int,
-    tolerance: float,
-    rival: float = np.inf,
-) -> Asks[Foothold]:
-    """The best outcome of a descent from `x`, in about `most` evaluations.
-
-    It stops when the merit gains less than `tolerance` over a few steps, or too slowly to catch up
-    with the merit of a `rival`. Multipliers carry over from `start`.
-    """
-    alike = (x == start.outcome.x)[scales == 0].all()  # else the margins may differ in number
-    shifts, weight = start.shifts if alike else 0.0, start.weight or K["rho"]
-    most = max(most, 1)
-    seen: list[Outcome] = []
-    breach = np.inf
-    while (left := most - sum(outcome.spent for outcome in seen)) > 0:
-        cut = min(left, int(K["round"]) * max(o.spent for o in seen)) if seen else left
-        here, ended = yield from _round(
-            task, scales, level, x, aim, (shifts, weight), (cut, tolerance, rival), seen
-        )
-        if here is None or ended:
-            break
-        x, slip = here.x, np.maximum(here.margins + _CLEARANCE, -np.asarray(shifts))
-        error = max(np.abs(slip).max(initial=0.0), here.excesses[-1])
-        if here.feasible and error < 3 * _CLEARANCE:
-            break
-        shifts = shifts + slip
-        if error > breach / 2 and weight < 1e5:
-            shifts, weight = shifts / 4, 4 * weight
-        breach = error
-    if task.points is not None and seen and seen[-1].excesses[-1] > 0:
-        lowest = min(seen, key=lambda o: aim(o.losses)[0] + weight * o.penalty if o.solved else 9e9)
-        if lowest.excesses[-1] > 0:
-            seen += yield [Trial(lowest.x, level=level)]
-    return Foothold(min(seen, key=lambda outcome: standing(outcome, aim)), shifts, weight, len(seen))
+    multipliers: Floats | float = 0.0
 
 
 def standing(outcome: Outcome, aim: Aim) -> tuple[bool, float, float]:
@@ -101,64 +38,131 @@ def standing(outcome: Outcome, aim: Aim) -> tuple[bool, float, float]:
     return not solved, outcome.violation, aim(outcome.losses)[0] if solved else np.inf
 
 
-def _round(
-    task: Task,
-    scales: Floats,
-    level: int,
-    x: Floats,
-    aim: Aim,
-    penalty: tuple[Floats | float, float],
-    limits: tuple[int, float, float],
-    seen: list[Outcome],
-) -> Asks[tuple[Outcome | None, bool]]:
-    """Minimise at fixed multipliers. Returns the lowest outcome, and whether to give up."""
-    (shifts, weight), (most, tolerance, rival) = penalty, limits
-    steps = local_steps(task, x, scales)
-    lowest, record = None, [np.inf]
-    try:
-        x = next(steps)
-        while most > 0:
-            (outcome,) = yield [
-                Trial(x, False, gradient=True, shifts=shifts + _CLEARANCE, level=level)
-            ]
-            seen.append(outcome)
-            most -= outcome.spent
-            if outcome.gradients is None and (outcome.solved or lowest is None):
-                return lowest, True  # the budget does not run to another gradient
-            value, gradient = weight * outcome.penalty, np.zeros(task.size)
-            if outcome.gradients is not None:
-                gradient = weight * outcome.gradients[-1]
-            if outcome.solved and outcome.gradients is not None:
-                merit, weights = aim(outcome.losses)
-                value, gradient = value + merit, gradient + weights @ outcome.gradients[:-1]
-            else:
-                value += (record[1] if lowest else 0.0) + 0.1
-            if outcome.solved and value < record[-1]:
-                lowest = outcome
-            record.append(min(record[-1], value))
-            if len(record) > _WINDOW + 1:
-                gain = record[-_WINDOW - 1] - record[-1]
-                if record[-1] - K["patience"] * gain > rival:
-                    return lowest, True
-                if gain < tolerance:
-                    break
-            if lowest is not None and lowest.violation and len(record) > K["round"]:
+def survey(task: Task, x: Floats, aim: Aim) -> Asks[Floats]:
+    """The step in each coordinate over which `aim` curves by about one; zero if it is discrete.
+
+    Each variable is shaken by itself, and scaled by how much that changes its gradient.
+    """
+    units = {v: _unit(task, v) for v in task.variables if v.continuous}
+    points = np.tile(x, (len(units), 1))
+    for point, (variable, unit) in zip(points, units.items(), strict=True):
+        shake = task.rng.choice([-_SHAKE, _SHAKE], variable.size) * unit
+        point[variable.indices] += np.where(
+            abs(x[variable.indices] + shake - 0.5) > 0.5, -shake, shake
+        )
+    outcomes = yield [Trial(point, repair=False, gradient=True) for point in (x, *points)]
+    base, *shaken = (
+        aim(o.losses)[1] @ o.gradients[:-1] if o.solved and o.gradients is not None else None
+        for o in outcomes
+    )
+    scales = np.zeros(task.size)
+    for slopes, (variable, unit) in zip(shaken, units.items(), strict=True):
+        curvature = 1.0
+        if base is not None and slopes is not None:
+            before, after = base[variable.indices] * unit, slopes[variable.indices] * unit
+            curvature = max(_rms(after - before) / _SHAKE, 4 * _rms(before), 1e-4)
+        scales[variable.indices] = unit / np.sqrt(curvature)
+    return scales
+
+
+class Descent:
+    """Follows `aim` downhill, on the problem refined `level` times.
+
+    It ends when it gains less than `tolerance` over a few steps, or gains too slowly to catch up
+    with the merit of a `rival`.
+    """
+
+    def __init__(
+        self,
+        task: Task,
+        scales: Floats,
+        aim: Aim,
+        tolerance: float,
+        rival: float = np.inf,
+        level: int = 0,
+    ) -> None:
+        self._task, self._scales, self._aim, self._level = task, scales, aim, level
+        self._tolerance, self._rival = tolerance, rival
+        self._shifts: Floats | float = 0.0
+        self._weight = _FIRST_WEIGHT
+        self._seen: list[Outcome] = []
+        self._left = 0
+
+    def run(self, x: Floats, steps: int, near: Foothold) -> Asks[Foothold]:
+        """The best outcome in up to `steps` from `x`. The multipliers start as those `near`."""
+        if (x == near.outcome.x)[self._scales == 0].all():  # else margins may differ in number
+            self._shifts = near.multipliers / self._weight
+        self._left, last_error, here = max(steps, 1), np.inf, None
+        while self._left > 0:
+            here = (yield from self._round(x)) or here
+            if here is None or self._left <= 0:
                 break
-            x = steps.send((value, gradient))
-    except StopIteration:
-        pass
-    finally:
-        steps.close()
-    return lowest, False
+            x, slip = here.x, np.maximum(here.margins + _CLEARANCE, -self._shifts)
+            error = max(np.abs(slip).max(initial=0.0), here.excesses[-1])
+            if here.feasible and error < 3 * _CLEARANCE:
+                break
+            self._shifts = self._shifts + slip
+            if error > last_error / 2 and not here.feasible and self._weight < _MOST_WEIGHT:
+                self._shifts, self._weight = self._shifts / 4, 4 * self._weight
+            last_error = error
+        if self._task.points is not None and here is not None and here.excesses[-1] > 0:
+            self._seen += yield [Trial(here.x, repair=True, level=self._level)]
+        best = min(self._seen, key=lambda outcome: standing(outcome, self._aim))
+        return Foothold(best, self._shifts * self._weight)
+
+    def _round(self, x: Floats) -> Asks[Outcome | None]:
+        """Minimise at fixed multipliers. Returns the outcome of lowest merit."""
+        shifts, steps = self._shifts + _CLEARANCE, local_steps(self._task, x, self._scales)
+        lowest, misses, reply = None, 0, None
+        record: list[float] = []
+        try:
+            while self._left > 0 and misses <= _WINDOW:
+                trial = Trial(steps.send(reply), False, True, shifts, self._level)  # type: ignore[arg-type]
+                (outcome,) = yield [trial]
+                self._seen.append(outcome)
+                self._left -= 1
+                if outcome.gradients is None and (outcome.solved or lowest is None):
+                    self._left = 0  # it failed at once, or the budget covers no more gradients
+                    break
+                reply, misses = self._merit(outcome, record[0] if record else 0.0), misses + 1
+                if outcome.solved and (not record or reply[0] < record[-1]):
+                    lowest, misses = outcome, 0
+                    record.append(reply[0])
+                    if self._settled(record) or (outcome.violation and len(record) > _ROUND):
+                        break
+        except StopIteration:
+            pass
+        finally:
+            steps.close()
+        return lowest
+
+    def _merit(self, outcome: Outcome, first: float) -> tuple[float, Floats]:
+        """With its gradient. A farm that was not solved counts as worse than the `first`."""
+        if outcome.gradients is None:
+            return first + 0.1, np.zeros(self._task.size)
+        value, weights = self._aim(outcome.losses) if outcome.solved else (first + 0.1, None)
+        gradient = self._weight * outcome.gradients[-1]
+        if weights is not None:
+            gradient = gradient + weights @ outcome.gradients[:-1]
+        return value + self._weight * outcome.penalty, gradient
+
+    def _settled(self, record: list[float]) -> bool:
+        if len(record) <= _WINDOW:
+            return False
+        gain = record[-_WINDOW - 1] - record[-1]
+        if record[-1] - _PATIENCE * gain > self._rival:
+            self._left = 0
+        return gain < self._tolerance
 
 
-def _aspect(task: Task, variable: object) -> Floats | float:
-    """Factors that make a step in free positions equally long in x and y, and short."""
-    if variable is not task.points or task.points is None:
+def _unit(task: Task, variable: Variable) -> Floats | float:
+    """A variable's range; for free positions, twenty hulls in x and in y alike."""
+    if variable is not task.points:
         return 1.0
-    extent = task.points.high - task.points.low
-    return np.tile(min(extent.min(), 20 * task.farm(task.written()).radii.max() * 2) / extent, task.points.shape[0])
+    extent = variable.high - variable.low
+    length = min(extent.max(), 40 * task.farm(task.written()).radii.max())
+    return np.tile(np.minimum(length / extent, 10.0), variable.shape[0])
 
 
-def _size(values: Floats) -> float:
+def _rms(values: Floats) -> float:
     return float(np.sqrt(np.mean(values**2)))

@@ -102,7 +102,9 @@ def _drive(template: Any, task: Task) -> Proposals:
             batch.set("X", np.array([outcome.x for outcome in outcomes]))
         values = as_pymoo(outcomes)
         values["G"] = values["G"][:, :limits]
-        algorithm.evaluator.eval(StaticProblem(shape, **values), batch, skip_already_evaluated=False)
+        algorithm.evaluator.eval(
+            StaticProblem(shape, **values), batch, skip_already_evaluated=False
+        )
         algorithm.tell(infills=asked)
 
 

@@ -8,11 +8,14 @@ from wecopt.waves import Floats
 
 from .base import Proposals
 from .combinators import together, watched
-from .descent import Aim, Foothold, descend, standing, survey
+from .descent import Aim, Descent, Foothold, standing, survey
 from .moves import best_hop
 from .task import Task
 
-K = dict(most=30, hop=0.6, end=0.3, soft=0.03, tol=2e-3, screen=4, starts=2, first=60)
+_FIRST_STEPS, _STEPS = 60, 30  # the most in a descent from an opening, and in a later one
+_TOLERANCE = 2e-3  # as a share of the front's extent
+_HOP_RATE, _END_RATE = 0.6, 0.3  # how often a descent hops first, and aims at an end
+_SOFTNESS = 0.03  # of the smooth maximum
 
 
 class Frontier:
@@ -31,9 +34,9 @@ class Frontier:
         """Find the ends of the front, then work along it."""
         yield from self._survey()
         ends = np.eye(self._task.objectives)
-        first = [*ends, np.full(len(ends), 1 / len(ends))] * int(K["starts"])
-        lanes_ = [self._lane(first[lane::lanes], K["hop"]) for lane in range(lanes)]
-        yield from watched(together(lanes_), self._recent.extend)
+        first = [*ends, np.full(len(ends), 1 / len(ends))] * 2
+        searches = [self._lane(first[lane::lanes], _HOP_RATE) for lane in range(lanes)]
+        yield from watched(together(searches), self._recent.extend)
 
     def polish(self) -> Proposals:
         """Work along the front without hops."""
@@ -52,20 +55,19 @@ class Frontier:
             start = min(self._openings, key=lambda outcome: standing(outcome, aim))
             if len(self._openings) > 1:
                 self._openings.remove(start)
-            yield from self._descend(start.x, aim, int(K["first"]), np.inf)
+            yield from self._descend(start.x, aim, _FIRST_STEPS, np.inf)
         while True:
             aim = self._next_aim()
             here = min(self._front or [self._last.outcome], key=lambda o: standing(o, aim))
             x, rival = here.x, np.inf
             if task.rng.random() < hop_rate:
-                x = yield from best_hop(task, x, aim, 0, int(K["screen"]))
+                x = yield from best_hop(task, x, aim)
                 rival = aim(here.losses)[0] if here.feasible else np.inf
-            yield from self._descend(x, aim, int(K["most"]), rival)
+            yield from self._descend(x, aim, _STEPS, rival)
 
-    def _descend(self, x: Floats, aim: Aim, most: int, rival: float) -> Proposals:
-        self._last = yield from descend(
-            self._task, self._scales, 0, self._last, x, aim, most, K["tol"], rival
-        )
+    def _descend(self, x: Floats, aim: Aim, steps: int, rival: float) -> Proposals:
+        descent = Descent(self._task, self._scales, aim, _TOLERANCE, rival)
+        self._last = yield from descent.run(x, steps, self._last)
 
     def _next_aim(self) -> Aim:
         """Towards one end of the front, or through a random spot between two of its points."""
@@ -78,7 +80,7 @@ class Frontier:
         self._front, losses = [pool[index] for index in kept], losses[kept]
         extent = np.ptp(losses, axis=0) if len(losses) else 0.0
         extent = np.maximum(extent, 0.1 * self._least_extent)
-        if len(losses) < 2 or rng.random() < K["end"]:
+        if len(losses) < 2 or rng.random() < _END_RATE:
             return _weighted((np.eye(count)[rng.integers(count)] + 0.02) / extent)
         spread = losses[thinned(losses, 12)]
         one = spread[rng.integers(len(spread))]
@@ -94,8 +96,8 @@ def _through(spot: Floats, extent: Floats) -> Aim:
     """A smooth maximum of how far each loss lies above `spot`. It reaches concave fronts too."""
 
     def aim(losses: Floats) -> tuple[float, Floats]:
-        above = (losses - spot) / (extent * K["soft"])
+        above = (losses - spot) / (extent * _SOFTNESS)
         level = np.logaddexp.reduce(above)
-        return K["soft"] * float(level), np.exp(above - level) / extent
+        return _SOFTNESS * float(level), np.exp(above - level) / extent
 
     return aim

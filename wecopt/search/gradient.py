@@ -15,7 +15,7 @@ from .frontier import Frontier
 from .moves import graded
 from .task import Task
 
-K = dict(opening=0.03)
+_OPENING_SHARE = 0.03  # of the budget
 
 
 class GradientSearch(Search):
@@ -59,10 +59,10 @@ def _given(task: Task) -> Asks[list[Outcome]]:
 
 def _openings(task: Task) -> Asks[list[Outcome]]:
     """Fresh starts, best first. A second batch is graded like the best of the first."""
-    count = int(np.clip(K["opening"] * task.budget / 2, 2, 50))
+    count = int(np.clip(_OPENING_SHARE * task.budget / 2, 2, 50))
     ends = task.rng.random((count, len(task.variables), 2))
-    first = yield [Trial(x) for x in (*(graded(task, pair) for pair in ends), task.written())]
+    written, *first = yield [Trial(x) for x in (task.written(), *(graded(task, e) for e in ends))]
     elite = sorted(range(count), key=lambda index: first[index].rank())[: 1 + count // 10]
     ends = ends[task.rng.choice(elite, count)] + 0.08 * task.rng.standard_normal(ends.shape)
     second = yield [Trial(graded(task, pair)) for pair in np.clip(ends, 0, 1)]
-    return sorted(first + second, key=Outcome.rank)
+    return sorted([written, *first, *second], key=Outcome.rank)

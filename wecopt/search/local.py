@@ -44,7 +44,11 @@ def local_steps(task: Task, x: Floats, scales: Floats) -> Steps:
             "fun": lambda z: fit.room(point(z)),
             "jac": lambda z: fit.jacobian(point(z))[:, free] * scale,
         }
-        method = {"method": "SLSQP", "constraints": limits, "options": {"ftol": 1e-9, "maxiter": 9999}}
+        method = {
+            "method": "SLSQP",
+            "constraints": limits,
+            "options": {"ftol": 1e-9, "maxiter": 9999},
+        }
 
     def run(ask: Callable[[Floats], tuple[float, Floats]]) -> None:
         def merit(z: Floats) -> tuple[float, Floats]:
@@ -94,7 +98,10 @@ class _Fit:
 
     def jacobian(self, x: Floats) -> Floats:
         positions = self._points.numbers(x)[: self._count]
-        offsets, pairs = positions[self._first] - positions[self._second], np.arange(len(self._first))
+        offsets, pairs = (
+            positions[self._first] - positions[self._second],
+            np.arange(len(self._first)),
+        )
         away = offsets / np.maximum(np.hypot(*offsets.T), 1e-300)[:, None]
         slopes = np.zeros((len(pairs) + self._count * self._edged + 1, self._count, 2))
         slopes[pairs, self._first], slopes[pairs, self._second] = away, -away

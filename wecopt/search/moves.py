@@ -1,95 +1,132 @@
 """Where descents begin: graded starts, and hops out of a basin."""
 
+from collections.abc import Callable
+from contextlib import suppress
+
 import numpy as np
 
 from wecopt.errors import InputError
+from wecopt.model.farm import Farm
 from wecopt.problem.trials import Trial
+from wecopt.problem.variables import Variable
 from wecopt.waves import Floats
 
 from .descent import Aim, Asks
 from .task import Task
 
-K = dict(near=0.33, edge=0.5, two=0.5, swap=0.2, copy=0.5)
+_TRIES = 4  # hops that are evaluated for each one that is descended from
 
 
 def graded(task: Task, ends: Floats) -> Floats:
     """A random layout in which each setting runs evenly from up-wave to down-wave.
 
     `ends`, shape (n_variable, 2), holds the values of each variable at the front and at the back.
+    For free positions it holds how far they spread along the waves and across them.
     """
     x = task.sample(1)[0]
-    try:
-        depth = _depths(task, x)
-    except InputError:
-        return x
-    for variable, (front, back) in zip(task.variables, ends, strict=True):
-        if variable.continuous and variable is not task.points:
-            own = depth.get(variable.per or "", np.linspace(0, 1, variable.size))
-            x[variable.indices][: len(own)] = (front + (back - front) * own)[: variable.size]
+    with suppress(InputError):  # a farm that cannot be placed fails when it is evaluated
+        if task.points is not None:
+            x = _gathered(task, x, ends[list(task.variables).index(task.points)])
+        depths = _depths(task, task.farm(x))
+        for variable, (front, back) in zip(task.variables, ends, strict=True):
+            if variable.continuous and variable is not task.points:
+                depth = depths.get(variable.per, np.linspace(0, 1, variable.size))[: variable.size]
+                x[variable.indices][: len(depth)] = front + (back - front) * depth
     return x
 
 
-def best_hop(task: Task, x: Floats, aim: Aim, level: int, tries: int) -> Asks[Floats]:
-    """The most promising of a few hops from `x`."""
-    outcomes = yield [Trial(hop(task, x), level=level) for _ in range(tries)]
+def best_hop(task: Task, x: Floats, aim: Aim, level: int = 0) -> Asks[Floats]:
+    """The most promising of a few hops from `x`.
+
+    They are all of one sort, since among several sorts the mildest would always look best.
+    """
+    moves: list[Callable[[Task, Floats], Floats]] = [_shaken]
+    if task.points is not None:
+        moves = [_one_moved] * 2 + [_two_moved] * 2 + [_swapped] * bool(_settings(task))
+        moves += [_shaken] * 2 * (not task.continuous.all())
+    move = moves[task.rng.integers(len(moves))]
+    try:
+        points = [move(task, x.copy()) for _ in range(_TRIES)]
+    except InputError:
+        points = list(task.sample(_TRIES))
+    outcomes = yield [Trial(point, level=level) for point in points]
     return min(outcomes, key=lambda o: aim(o.losses)[0] + o.violation if o.solved else np.inf).x
 
 
-def hop(task: Task, x: Floats) -> Floats:
-    """A point in another basin, which keeps most of what `x` has."""
-    x, rng = x.copy(), task.rng
-    settings = [v for v in task.variables if v.per == "device" and v is not task.points]
-    if task.points is None or (not task.continuous.all() and rng.random() < 0.3):
-        return _shaken(task, x)
+def _one_moved(task: Task, x: Floats) -> Floats:
+    """A device put elsewhere. Half the time it takes the settings of one that stands abreast."""
+    assert task.points is not None
     farm = task.farm(x)
-    count, region = len(farm), farm.site.region
-    chosen = rng.choice(count, min(count, 1 + (rng.random() < K["two"])), replace=False)
-    if settings and count > 1 and rng.random() < K["swap"]:
-        pair = rng.choice(count, 2, replace=False)
-        for variable in settings:
-            x[variable.indices][pair] = x[variable.indices][pair[::-1]]
-        return x
-    positions = farm.positions.copy()
-    for device in chosen:
-        positions[device] = region.sample(1, rng)[0]
-        if rng.random() < K["near"]:
-            other = rng.integers(count)
-            reach = rng.uniform(1.0, 1.5) * min(farm.distances[other].min(), max(region.high - region.low))
-            angle = rng.uniform(0, 2 * np.pi)
-            positions[device] = farm.positions[other] + reach * np.array([np.cos(angle), np.sin(angle)])
-        elif rng.random() < K["edge"]:
-            distance, normal = region.outside(positions[device, None])
-            positions[device] -= distance[0] * normal[0]
-        if count > 1 and rng.random() < K["copy"]:
-            along = _along(task, positions)
-            gaps = np.abs(along - along[device])
-            gaps[device] = np.inf
-            for variable in settings:
-                x[variable.indices][device] = x[variable.indices][gaps.argmin()]
+    positions, device = farm.positions.copy(), task.rng.integers(len(farm))
+    positions[device] = _new_place(farm, task.rng)
+    if len(farm) > 1 and task.rng.random() < 0.5:
+        gaps = np.abs(_along(task, positions - positions[device]))
+        gaps[device] = np.inf
+        for variable in _settings(task):
+            x[variable.indices][device] = x[variable.indices][gaps.argmin()]
+    x[task.points.indices][: positions.size] = task.points.unit(positions)
+    return x
+
+
+def _two_moved(task: Task, x: Floats) -> Floats:
+    return _one_moved(task, _one_moved(task, x))
+
+
+def _swapped(task: Task, x: Floats) -> Floats:
+    """The settings of two devices exchanged."""
+    pair = task.rng.permutation(len(task.farm(x)))[:2]
+    for variable in _settings(task):
+        x[variable.indices][pair] = x[variable.indices][pair[::-1]]
+    return x
+
+
+def _shaken(task: Task, x: Floats) -> Floats:
+    """A few numbers other than free positions drawn anew, and sometimes the rest jolted."""
+    rng, loose = task.rng, np.ones(task.size, dtype=bool)
+    if task.points is not None:
+        loose[task.points.indices] = False
+    if rng.random() < 0.3:
+        x += 0.05 * rng.standard_normal(task.size) * (loose & task.continuous)
+    chosen = rng.permutation(np.flatnonzero(loose))[: rng.geometric(0.4)]
+    x[chosen] = rng.random(len(chosen))
+    return x
+
+
+def _new_place(farm: Farm, rng: np.random.Generator) -> Floats:
+    """Beside another device, on the edge of the area, or anywhere in it."""
+    region, where = farm.site.region, rng.integers(3)
+    if where == 0 and len(farm) > 1:
+        other, angle = rng.integers(len(farm)), rng.uniform(0, 2 * np.pi)
+        reach = rng.uniform(1.0, 1.5) * farm.distances[other].min()
+        return farm.positions[other] + reach * np.array([np.cos(angle), np.sin(angle)])
+    spot = region.sample(1, rng)
+    distance, normal = region.outside(spot)
+    return spot[0] - (where == 1) * distance[0] * normal[0]
+
+
+def _gathered(task: Task, x: Floats, spread: Floats) -> Floats:
+    """The devices drawn towards the first, from touching (0) to not at all (½ and up)."""
+    assert task.points is not None
+    farm, heading = task.farm(x), np.exp(1j * task.direction)
+    offsets = (farm.positions - farm.positions[0]) @ [1, 1j] / heading
+    least = max(task.spacing, 2 * farm.radii.max())
+    along, across = (least / np.abs(offsets).max(initial=least)) ** np.maximum(1 - 2 * spread, 0)
+    offsets = (along * offsets.real + 1j * across * offsets.imag) * heading
+    positions = farm.positions[0] + np.column_stack([offsets.real, offsets.imag])
     x[task.points.indices][: positions.size] = task.points.unit(positions)
     return task.repair(x)
 
 
-def _shaken(task: Task, x: Floats) -> Floats:
-    """`x` with a few of its numbers, other than free positions, drawn anew or jolted."""
-    rng, open_ = task.rng, np.ones(task.size, dtype=bool)
-    if task.points is not None:
-        open_[task.points.indices] = False
-    chosen = rng.permutation(np.flatnonzero(open_))[: rng.geometric(0.4)]
-    if rng.random() < 0.3:
-        x += 0.05 * rng.standard_normal(task.size) * (open_ & task.continuous)
-    x[chosen] = rng.random(len(chosen))
-    return task.repair(x)
+def _settings(task: Task) -> list[Variable]:
+    return [v for v in task.variables if v.per == "device" and v is not task.points]
 
 
 def _along(task: Task, positions: Floats) -> Floats:
-    direction = task.direction
-    return positions @ [np.cos(direction), np.sin(direction)]
+    return positions @ [np.cos(task.direction), np.sin(task.direction)]
 
 
-def _depths(task: Task, x: Floats) -> dict[str, Floats]:
+def _depths(task: Task, farm: Farm) -> dict[str | None, Floats]:
     """How far down-wave each device and each row stands, by rank, from 0 to 1."""
-    farm = task.farm(x)
     along = _along(task, farm.positions)
     rows = np.bincount(farm.rows, along) / np.maximum(np.bincount(farm.rows), 1)
     return {

@@ -2,9 +2,10 @@
 
 There the objective jumps whenever a device crosses the edge of the area, and the best designs are
 narrow spikes. But placing devices costs almost nothing, and at a given count the metrics change
-slowly. So many candidates are placed, and only those that a fitted model favours are solved.
+smoothly. So many candidates are placed, and only those that a fitted model favours are solved.
 """
 
+import itertools
 from typing import Annotated
 
 import numpy as np
@@ -15,13 +16,17 @@ from wecopt.problem.trials import Outcome, Trial
 from wecopt.waves import Floats
 
 from .base import Proposals, Search
+from .surrogate import Surrogate
 from .task import Task
 
-K = dict(batch=20, near=30, elite=30, jump=0.5, bold=1.0, same=0.03)
+K = dict(
+    batch=20, elite=60, jump=0.5, bold=1.0, same=1.0, s0=3.0, s1=30.0, cand=40, apart=0.5, tabu=0.0
+)
+_MEMORY = 1000  # the most outcomes that the model is fitted to
 
 
 class Screening(Search):
-    """Places many candidates, and solves those whose count and spacing promise most."""
+    """Places many candidates, and solves those that promise most, given their count and spacing."""
 
     kind = "screening"
 
@@ -30,76 +35,95 @@ class Screening(Search):
 
     def propose(self, task: Task) -> Proposals:
         batch = int(np.clip(task.budget // 10, 4, K["batch"]))
-        outcomes: list[Outcome] = []
-        traits: list[Floats] = []
-        points = task.population(3 * batch)
-        while True:
-            for outcome in (yield [Trial(x) for x in points]):
-                if outcome.solved:
-                    outcomes.append(outcome)
-                    traits.append(_traits(task, outcome.x))
-            if len(outcomes) < 8:
+        solved: list[tuple[Outcome, Floats]] = []
+        points, lengths, spent = task.population(3 * batch), np.full(task.size, 0.05), 0
+        for generation in itertools.count(1):
+            outcomes = yield [Trial(x) for x in points]
+            solved += [(o, _traits(task, o.x)) for o in outcomes if o.solved]
+            spent += len(outcomes)
+            if len(solved) < 8:
                 points = task.sample(batch)
                 continue
-            bred = _offspring(task, _elite(outcomes), batch * self.candidates)
-            placed = np.array([_traits(task, x) for x in bred])
-            fits = np.isfinite(placed).all(axis=1)
-            if not fits.any():
-                points = task.sample(batch)
-                continue
-            order = _promise(task, outcomes, np.array(traits), placed[fits])
-            points = _distinct(bred[fits][order], batch, K["same"] / 3)
+            progress = spent / task.budget
+            values = _values([outcome for outcome, _ in solved])
+            order = _merit(values, progress).argsort(kind="stable")[:_MEMORY]
+            x = np.array([solved[index][0].x for index in order])
+            traits = np.array([solved[index][1] for index in order])
+            model = Surrogate(x, traits, values[order], lengths)
+            if generation % 5 == 0:
+                lengths = model.likeliest_lengths()
+            elite = _distinct(x, int(K["elite"]), K["same"] * lengths)
+            best = _merit(values, progress).min()
+            bred, hopes = np.zeros((0, task.size)), np.zeros(0)
+            for jump in (
+                K["jump"],
+                0.0,
+                0.0,
+            ):  # the later broods close in on the best of those before
+                brood = _offspring(
+                    task, elite, lengths, batch * int(K["cand"]) // (2 if jump else 4), jump
+                )
+                bred = np.vstack([bred, brood])
+                hopes = np.append(hopes, _promise(task, model, brood, progress, best))
+                elite = _distinct(
+                    bred[(-hopes).argsort(kind="stable")],
+                    batch,
+                    K["apart"] * lengths * (1.05 - progress),
+                )
+            points = elite
 
 
 def _traits(task: Task, x: Floats) -> Floats:
-    """The count, how closely the devices stand, and `x`. NaN if the farm cannot stand at all."""
+    """What the metrics trend with: the count, and how closely devices stand. NaN if they cannot."""
     try:
-        farm = task.farm(x)
+        distances = task.farm(x).distances
     except InputError:
-        return np.full(2 + task.size, np.nan)
-    distances = farm.distances
-    closeness = (1 / np.maximum(distances, 1e-9)).sum() / len(farm)
-    return np.array([len(farm), closeness if distances.min() >= task.spacing * (1 - 1e-9) else np.nan, *x])
+        return np.full(3, np.nan)
+    if distances.min() < max(task.spacing * (1 - 1e-9), 1e-9):
+        return np.full(3, np.nan)
+    return np.array([1.0, np.log(len(distances)), (1 / distances).sum() / len(distances)])
 
 
-def _elite(outcomes: list[Outcome]) -> Floats:
-    ranked = np.array([outcome.x for outcome in sorted(outcomes, key=Outcome.rank)[:500]])
-    return _distinct(ranked, int(K["elite"]), K["same"])
+def _values(outcomes: list[Outcome]) -> Floats:
+    """The loss on a relative scale, then the excess of each constraint."""
+    losses = np.array([outcome.losses[0] for outcome in outcomes])
+    relative = np.arcsinh(losses / (1e-2 * np.median(np.abs(losses)) or 1.0))
+    return np.column_stack([relative, [outcome.excesses[:-1] for outcome in outcomes]])
 
 
-def _distinct(points: Floats, most: int, apart: float) -> Floats:
-    """The first `most` of the points that each lie `apart` from those before."""
-    kept = points[:1]
-    for x in points[1:]:
-        if len(kept) < most and np.abs(kept - x).max(axis=1).min() > apart:
-            kept = np.vstack([kept, x])
-    return kept
+def _merit(values: Floats, progress: float) -> Floats:
+    """Breaches weigh little at first, since the best designs lie near infeasible ones."""
+    weight = K["s0"] + K["s1"] * progress**4
+    return values[:, 0] + weight * np.maximum(values[:, 1:], 0).sum(axis=1)
 
 
-def _offspring(task: Task, elite: Floats, count: int) -> Floats:
+def _offspring(task: Task, elite: Floats, lengths: Floats, count: int, jump: float) -> Floats:
     """Steps of every size from the elite, the best most often; some coordinates drawn anew."""
     rng = task.rng
     parents = elite[(len(elite) * rng.random(count) ** 2).astype(int)]
-    steps = 10 ** rng.uniform(-2.7, -1, (count, 1)) * rng.standard_normal(parents.shape)
-    anew = (rng.random((count, 1)) < K["jump"]) & (rng.random(parents.shape) < 0.4)
-    points = np.clip(np.where(anew, rng.random(parents.shape), parents + steps), 0, 1)
-    return np.array([task.repair(x) for x in points])
+    steps = 10 ** rng.uniform(-1.3, 0.2, (count, 1)) * rng.standard_normal(parents.shape) * lengths
+    anew = (rng.random((count, 1)) < jump) & (rng.random(parents.shape) < 0.5)
+    return np.array(
+        [task.repair(x) for x in np.where(anew, rng.random(parents.shape), parents + steps)]
+    )
 
 
-def _promise(task: Task, outcomes: list[Outcome], known: Floats, new: Floats) -> np.ndarray:
-    """The order in which to try the `new` traits, by local linear fits to the `known`."""
-    values = np.array([[outcome.losses[0], *outcome.excesses[:-1]] for outcome in outcomes])
-    unit = np.concatenate([np.maximum(0.2 * np.median(known[:, :2], axis=0), 1e-12), np.full(task.size, 0.25)])
-    offsets = (known[None] - new[:, None]) / unit
-    squared = (offsets**2).sum(axis=-1)
-    near = np.argsort(squared, axis=1)[:, : int(K["near"])]
-    offsets, squared = (np.take_along_axis(a, i, 1) for a, i in ((offsets, near[..., None]), (squared, near)))
-    weights = 1 / (squared + 0.05 * squared[:, -1:] + 1e-12)
-    weights /= weights.sum(axis=1, keepdims=True)
-    design = np.concatenate([np.ones((*near.shape, 1)), offsets], axis=-1)
-    weighted = (design * weights[..., None]).swapaxes(1, 2)
-    ridge = np.diag([1e-12] + [1e-3] * known.shape[1])
-    fit = np.linalg.solve(weighted @ design + ridge, weighted @ values[near])
-    scatter = np.sqrt(np.einsum("cn,cnv->cv", weights, (design @ fit - values[near]) ** 2))
-    hope = fit[:, 0] - K["bold"] * scatter * np.abs(task.rng.standard_normal((len(new), 1)))
-    return np.lexsort((hope[:, 0], np.maximum(hope[:, 1:], 0).sum(axis=1)))
+def _promise(task: Task, model: Surrogate, points: Floats, progress: float, best: float) -> Floats:
+    """The expected gain in merit over the `best`. It is negative for a farm that cannot stand."""
+    traits = np.array([_traits(task, x) for x in points])
+    mean, doubt = model.predict(points, np.nan_to_num(traits))
+    luck = np.linspace(-5, 3, 33)  # in standard deviations, taken as common to all the values
+    merits = np.array([_merit(mean + z * K["bold"] * doubt, progress) for z in luck])
+    gain = np.exp(-(luck**2) / 2) @ np.maximum(best - merits, 0.0) + 1e-12 * np.exp(
+        best - merits[0].clip(best)
+    )
+    return np.where(np.isfinite(traits).all(axis=1), gain, -1.0)
+
+
+def _distinct(points: Floats, most: int, apart: Floats) -> Floats:
+    """The first `most` of the points that each lie `apart` from those before."""
+    kept, left = [], points
+    while len(left) and len(kept) < most:
+        kept.append(left[0])
+        left = left[(((left - left[0]) / apart) ** 2).sum(axis=1) > 1]
+    return np.array(kept)

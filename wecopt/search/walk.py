@@ -21,7 +21,7 @@ from .plan import POLISH_SHARE, Course, Starts, course, leading, refined, search
 from .task import Task
 
 # Shares of the budget: the first search, the way outward, each later search, and the finish.
-_FIRST, _OUTWARD, _VISIT, _FINISH = 0.3, 0.12, 0.1, 0.08
+_FIRST, _OUTWARD, _VISIT, _FINISH = 0.3, 0.12, 0.1, 0.05
 _SOURCES, _RIVALS = 4, 12  # the most conditions to take designs from, on the way and at the finish
 
 
