@@ -35,21 +35,21 @@ class BarrierModel(HydroModel):
         )
         return self.replace(evanescent=count, tolerance=max(self.tolerance / 100, _FINEST))
 
-    def modes_needed(self, farm: Farm) -> float:
+    def _modes_needed(self, farm: Farm) -> float:
         """How many evanescent modes cross the narrowest gap. Mode n decays as about exp(-nπx/h)."""
         decay = -np.log(self.tolerance) - 3  # the higher modes also start out weak
         return float(decay * farm.water.depth / (np.pi * max(self.gaps(farm).min(), 1e-9)))
 
-    def most_modes(self, farm: Farm) -> int:
+    def _most_modes(self, farm: Farm) -> int:
         """The most that "auto" will spend."""
         return _MOST_MODES
 
-    def mode_count(self, farm: Farm) -> int:
+    def _mode_count(self, farm: Farm) -> int:
         """How many pass between the devices. Few counts occur, so layouts share single bodies."""
         if self.evanescent != "auto":
             return self.evanescent
         return min(
-            2 ** int(np.ceil(np.log2(max(self.modes_needed(farm), 4)))), self.most_modes(farm)
+            2 ** int(np.ceil(np.log2(max(self._modes_needed(farm), 4)))), self._most_modes(farm)
         )
 
 
@@ -109,12 +109,12 @@ class Barrier(Hydrodynamics):
     @cached_property
     def modes(self) -> int:
         """How many evanescent modes pass between the devices."""
-        return self.model.mode_count(self.farm)
+        return self.model._mode_count(self.farm)
 
     def truncated(self) -> bool:
         """Whether evanescent waves that may matter were dropped to save work."""
         automatic = self.model.evanescent == "auto"
-        return automatic and self.model.modes_needed(self.farm) > 1.5 * self.modes
+        return automatic and self.model._modes_needed(self.farm) > 1.5 * self.modes
 
     @property
     def warnings(self) -> tuple[str, ...]:

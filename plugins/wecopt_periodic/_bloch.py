@@ -64,7 +64,7 @@ def bloch_bands(
     interpolated between the frequencies `omega` [rad/s].
     """
     array, omega = LinearArray.of(evaluation), np.sort(checked_frequencies(omega, real=True))
-    if not 0 <= row < len(array.rows):
+    if not isinstance(row, int | np.integer) or not 0 <= row < len(array.rows):
         raise InputError(f"row: got {row}, but the rows run from 0 to {len(array.rows) - 1}.")
     if spacing is None and len(array.rows) > 1:
         spacing = float(np.abs(np.gradient(array.row_x))[row])
@@ -106,7 +106,7 @@ def _among_copies(row: LinearArray, spacing: float) -> LinearArray:
     pair = replace(farm, positions=positions, **twice)
     if (gap := row.model.gaps(pair).min()) <= 0:
         raise InputError(f"spacing: at {spacing:g} m the rows overlap by {-gap:.3g} m. Raise it.")
-    return replace(row, model=row.model.replace(evanescent=row.model.mode_count(pair)))
+    return replace(row, model=row.model.replace(evanescent=row.model._mode_count(pair)))
 
 
 def _least_decaying(layer: Complexes, dry: Floats) -> complex:

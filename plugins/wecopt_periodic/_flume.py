@@ -46,7 +46,7 @@ class Flume(BarrierModel):
         return gaps
 
     def memory(self, farm: Farm, waves: Waves) -> float:
-        n_mode = self.mode_count(farm) + 1
+        n_mode = self._mode_count(farm) + 1
         return 16.0 * len(waves.omega) * len(farm) * n_mode * (8 * (farm.n_dof + 2) + n_mode)
 
 

@@ -103,11 +103,11 @@ def wave_packet(
     if x is None:
         margin = np.pi / wavenumber
         x = np.linspace(array.row_x.min() - margin, array.row_x.max() + margin, 400)
-    x = np.array(x, dtype=float, ndmin=1)
+    x = _checked_axis("x", x)
     if time is None:
         arrival = x * np.cos(array.direction)
         time = np.linspace(arrival.min() - 3 / width, arrival.max() + 5 / width, 600) / speed
-    time = np.array(time, dtype=float, ndmin=1)
+    time = _checked_axis("time", time)
 
     # The sum repeats after 2π/Δk metres, which must be far beyond all that is asked for.
     extent = speed * np.abs(time).max() + np.abs(x).max()
@@ -121,6 +121,13 @@ def wave_packet(
     )
     dof_x = array.farm.positions[array.farm.dofs.owner, 0]
     return Packet(time=time, x=x, surface=surface, motion=motion, dof_x=dof_x)
+
+
+def _checked_axis(name: str, given: ArrayLike) -> Floats:
+    values = np.array(given, dtype=float, ndmin=1)
+    if values.ndim > 1 or not values.size or not np.isfinite(values).all():
+        raise InputError(f"{name}: got {values}, but expected a flat list of finite numbers.")
+    return values
 
 
 def _bloch_parts(array: LinearArray, omega: Floats, x: Floats) -> tuple[Complexes, Complexes]:

@@ -64,13 +64,13 @@ class Periodic(BarrierModel):
         np.fill_diagonal(distances, self.period)
         return distances - farm.radii - farm.radii[:, None]
 
-    def most_modes(self, farm: Farm) -> int:
+    def _most_modes(self, farm: Farm) -> int:
         """Enough to resolve the smallest hull, within what transfer matrices can afford."""
         resolving = 2 * farm.water.depth / farm.radii.min()
         count = next((count for count in (16, 32) if count >= resolving), 64)
         return count if self.tolerance > 1e-5 else 2 * count
 
-    def most_waves(self, farm: Farm) -> int:
+    def _most_waves(self, farm: Farm) -> int:
         """The most evanescent cylindrical waves per device, which bounds the cost of close gaps."""
         return int(
             max(_MOST_UNKNOWNS / len(farm), _FEWEST_WAVES) * max(-np.log10(self.tolerance) / 4, 1)
@@ -80,7 +80,7 @@ class Periodic(BarrierModel):
         orders = order_count(farm, waves.omega, max(self.gaps(farm).min(), 1e-3), self.tolerance)
         n_order = 2 * orders + 1
         unknowns = len(farm) * (
-            n_order + min(n_order * self.mode_count(farm) / 3, self.most_waves(farm))
+            n_order + min(n_order * self._mode_count(farm) / 3, self._most_waves(farm))
         )
         maps = len(waves.omega) * len(waves.directions) * (farm.n_dof + 2) ** 2
         return 64.0 * unknowns**2 + 96.0 * maps
@@ -191,7 +191,7 @@ class PeriodicHydrodynamics(Barrier):
 
     @cached_property
     def _limits(self) -> tuple[float, int]:
-        return self.model.tolerance, self.model.most_waves(self.farm)
+        return self.model.tolerance, self.model._most_waves(self.farm)
 
     @cached_property
     def _pairs(self) -> Pairs:

@@ -50,8 +50,8 @@ class Portrait:
         phase = np.angle(self.values)
         ax.imshow(phase, origin="lower", extent=extent, interpolation_stage="rgba", **style)
         ax.axhline(0, color="black", linewidth=0.5)
-        ax.plot(self.poles.real, self.poles.imag, "kx")
         ax.plot(self.zeros.real, self.zeros.imag, "ko", markerfacecolor="white")
+        ax.plot(self.poles.real, self.poles.imag, "kx")
         ax.set(xlabel="Re ω [rad/s]", ylabel="Im ω [rad/s]", ylim=extent[2:])
         return ax
 

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
-from wecopt import Metric, Rao, Response, UnsupportedError, label
+import wecopt
+from wecopt import InputError, Metric, Rao, Response, UnsupportedError, label
 from wecopt.waves import Complexes, Floats
 
 from ._barrier import Barrier, BarrierModel, inputs
@@ -56,6 +57,11 @@ def power_shares(evaluation: "Evaluation") -> "xarray.Dataset":
 
 def barrier_of(evaluation: "Evaluation") -> Barrier:
     """The hydrodynamics, if they are those of a flume or of periodic rows."""
+    if isinstance(evaluation, wecopt.Problem | wecopt.Result | wecopt.Snapshot):
+        raise InputError(
+            f"evaluation: got a {type(evaluation).__name__}, but expected an Evaluation. "
+            "Pass problem.evaluate() or result.best.evaluation."
+        )
     _require_model(evaluation)
     return cast(Barrier, evaluation.hydrodynamics)
 

@@ -162,6 +162,10 @@ def test_analyses_explain_what_they_cannot_do(thesis):
         "three rows": lambda: graded_start(lone, 0.3, 0.65),
         "only one each": lambda: tune_reflection_zeros(lone, [0.4, 0.5]),
         "less than half": lambda: wave_packet(flume, wavenumber=0.03, width=0.03),
+        "time: got": lambda: wave_packet(flume, time=[], **PACKET),
+        "x: got": lambda: wave_packet(flume, x=[0, np.nan], **PACKET),
+        "row: got 1.5": lambda: bloch_bands(flume, [0.5], row=1.5),
+        "got a Problem": lambda: power_shares(thesis.flume()),
     }
     for complaint, attempt in attempts.items():
         with pytest.raises(InputError, match=complaint):

@@ -102,7 +102,7 @@ def test_rows_of_turned_barges_conserve_energy():
         device=Barge(length=4, width=7, draught=3, dofs=["surge", "heave"])
     )
     metrics = problem.evaluate().metrics
-    assert sum(metrics[name] for name in FATES) == pytest.approx(1, abs=2e-3)
+    assert sum(metrics[name] for name in FATES) == pytest.approx(1, abs=1e-6)
 
 
 @either_model
