@@ -54,7 +54,7 @@ class Interaction(Hydrodynamics):
     def solve_motion(self, stiffness: Floats, damping: Floats, importance: Floats | None) -> Motion:
         mobility = Mobility.sprung(self.farm, self._catalogue, stiffness, damping)
         tolerance = self._tolerance * self._slack(mobility, damping, importance)
-        tolerance /= self._caution(mobility)
+        tolerance /= self._caution(self._made(mobility))
         solution = self._quickly(self._catalogue, mobility, tolerance)
 
         def adjoint(seed: Complexes, positions: bool) -> tuple[Complexes, Floats | None]:
@@ -106,13 +106,16 @@ class Interaction(Hydrodynamics):
         share = np.maximum(*(each * len(each) / (each.sum() or 1) for each in shares))
         return np.clip(share, 1e-8, 1) ** -0.75
 
-    def _caution(self, mobility: Mobility) -> Floats:
-        """How far it must shrink where devices resonate within a wavelength of one another."""
-        farm, bodies = self.farm, self._catalogue.bodies
-        pairs = zip(farm.groups, bodies, strict=True)
+    def _made(self, mobility: Mobility) -> Floats:
+        """The mean size of the far field that a device's motion makes. It is 1 at a resonance."""
+        pairs = zip(self.farm.groups, self._catalogue.bodies, strict=True)
         made = sum((mobility.alone[:, g.dofs].sum(1) * b.radiation_scale).sum(1) for g, b in pairs)
-        crowding = (1 / farm.distances**2).sum() / (len(farm) * self._catalogue.k[:, 0]) ** 2
-        return np.minimum(1 + 8 * made * crowding, 100)
+        return np.divide(made, len(self.farm))
+
+    def _caution(self, made: Floats | float) -> Floats:
+        """How far the tolerance shrinks where devices resonate within a wavelength of others."""
+        crowding = (1 / self.farm.distances**2).sum() / len(self.farm)
+        return np.minimum(1 + 8 * made * crowding / self._catalogue.k[:, 0] ** 2, 100)
 
     def _dropped(self, tolerance: Floats) -> Floats:
         """What each link may drop, since the links' errors add up."""
@@ -165,10 +168,13 @@ class Interaction(Hydrodynamics):
 
     @cached_property
     def _held(self) -> System:
-        """Solved closely, because optimal control leans on the damping's small eigenvalues."""
+        """Solved closely, because optimal control leans on the damping's small eigenvalues.
+
+        The PTO is not known yet, so the truncation allows for a resonance at every frequency.
+        """
         bodies, tolerance = self._catalogue, np.full(len(self.omega), self._tolerance)
         residual = np.maximum(tolerance * 1e-3, _ATTAINABLE[DOUBLE])
-        accuracy = Accuracy(self._dropped(tolerance), residual, True, DOUBLE)
+        accuracy = Accuracy(self._dropped(tolerance / self._caution(1.0)), residual, True, DOUBLE)
         return System(
             self.farm, self.directions, bodies, Mobility.held(self.farm, bodies), accuracy
         )

@@ -6,8 +6,17 @@ from scipy import special
 
 from references import load_reference, worst_errors
 from scattering.dense import Dense
-from scattering.farms import DIRECTIONS, OMEGA, absorbed, error, grid, random_farm, random_pto
-from wecopt import Device, Farm, Site, TransferMatrices, linear_response
+from scattering.farms import (
+    DIRECTIONS,
+    OMEGA,
+    absorbed,
+    error,
+    grid,
+    random_farm,
+    random_pto,
+    scattered,
+)
+from wecopt import DOFS, Device, Farm, Site, TransferMatrices, linear_response
 from wecopt.waves import wavenumber
 from wecopt_barge import Barge
 from wecopt_cylinder import Cylinder
@@ -117,6 +126,40 @@ def test_automatic_modes_are_enough(depth, gap):
     assert error(solved.radiation_damping, truth.radiation_damping) < 1e-3
     assert error(solved.added_mass, truth.added_mass) < 1e-3
     assert not solved.warnings
+
+
+SIX_DOFS = [Cylinder(radius=a, draught=d, dofs=DOFS) for a, d in [(4, 6), (1.5, 9), (7, 1)]]
+HARD = {  # depth, devices, positions, frequency, and the dense solve's orders and modes
+    "close": (12, Cylinder(radius=5, draught=4), [(0, 0), (11.5, 0), (5.75, 10)], 2.0, 11, 20),
+    "tank": (0.6, Cylinder(radius=0.05, draught=0.04), grid(3, 0.16), 13.0, 6, 24),
+    "deep": (1000, Cylinder(radius=5, draught=5), [(0, 0), (60, 10)], 0.8, 4, 60),
+    "six dofs": (20, SIX_DOFS, [(0, 0), (9, 3), (-6, 17)], 1.8, 10, 16),
+}
+
+
+@pytest.mark.parametrize("name", HARD)
+def test_defaults_match_a_dense_solve_of_hard_farms(name):
+    depth, devices, positions, omega, orders, modes = HARD[name]
+    farm, omega = Farm.build(Site(depth=depth), devices, positions), np.array([omega])
+    solved = MultipleScattering().solve(farm, omega, DIRECTIONS)
+    truth, lever = Dense(farm, omega, DIRECTIONS, orders, modes), farm.dofs.lever
+    for matrix in ("added_mass", "radiation_damping"):
+        both = (getattr(each, matrix) / np.outer(lever, lever) for each in (solved, truth))
+        assert error(*both) < 1e-3
+    assert error(solved.excitation / lever, truth.excitation / lever) < 1e-3
+    pto = 0 * lever, 500 * omega * farm.radii[farm.dofs.owner] ** 3 * lever**2
+    assert absorbed(solved, *pto) == pytest.approx(absorbed(truth, *pto), rel=1e-3)
+
+
+def test_crowded_narrow_resonances_meet_the_tolerance_by_either_route():
+    """A narrow resonance magnifies an error in the added mass between neighbours."""
+    positions = scattered(np.random.default_rng(1), 6, 25, 4)
+    farm, omega = Farm.build(WILKS.site, WILKS.catalogue, positions), np.array([0.4985, 0.5])
+    truth = Dense(farm, omega, DIRECTIONS, 3, 24)
+    pto = np.full(6, -truth.alone().dynamic_stiffness.real[1].flat[0]), np.ones(6)
+    solved = MultipleScattering().solve(farm, omega, DIRECTIONS)
+    for route in (solved, solved.for_reuse()):
+        assert absorbed(route, *pto) == pytest.approx(absorbed(truth, *pto), rel=1e-3)
 
 
 def test_a_dense_resonant_grid_converges():
