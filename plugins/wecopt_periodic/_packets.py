@@ -44,15 +44,13 @@ class Packet:
     motion
         The same three, each (n_time, n_dof). The parts add up to the total exactly if no
         evanescent waves pass between rows.
-    dof_x : (n_dof,)
-        Where each dof's device stands [m].
     """
 
     time: Floats
     x: Floats
     surface: Split
     motion: Split
-    dof_x: Floats
+    _dof_x: Floats
 
     def plot(self) -> "Figure":
         """Three space-time plots of the surface, with each device's motion drawn along its x."""
@@ -60,13 +58,13 @@ class Packet:
 
         figure, axes = plt.subplots(1, 3, figsize=(12, 5), sharey=True, layout="constrained")
         limit = np.nanmax(np.abs(self.surface.total))
-        room = np.diff(np.unique(self.dof_x)).min(initial=np.ptp(self.x) / 10)
+        room = np.diff(np.unique(self._dof_x)).min(initial=np.ptp(self.x) / 10)
         scale = room / 2 / np.abs(self.motion.total).max()
         for ax, name, surface, motion in zip(
             axes, Split._fields, self.surface, self.motion, strict=True
         ):
             mesh = ax.pcolormesh(self.x, self.time, surface, cmap="RdBu_r", vmin=-limit, vmax=limit)
-            ax.plot(self.dof_x + scale * motion, self.time, color="black", linewidth=0.7)
+            ax.plot(self._dof_x + scale * motion, self.time, color="black", linewidth=0.7)
             ax.set(title=name.capitalize(), xlabel="x [m]")
         axes[0].set_ylabel("time [s]")
         figure.colorbar(mesh, ax=axes, label="elevation / incident amplitude")
@@ -120,7 +118,7 @@ def wave_packet(
         Split(*(synthesis @ parts).real) for parts in _bloch_parts(array, frequency(k), x)
     )
     dof_x = array.farm.positions[array.farm.dofs.owner, 0]
-    return Packet(time=time, x=x, surface=surface, motion=motion, dof_x=dof_x)
+    return Packet(time=time, x=x, surface=surface, motion=motion, _dof_x=dof_x)
 
 
 def _checked_axis(name: str, given: ArrayLike) -> Floats:

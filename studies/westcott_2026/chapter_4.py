@@ -31,7 +31,10 @@ def six_stacks(out, seas):
     shares = power_shares(stacks(seas=seas).evaluate())
     widths = relative_capture_width(finite(seas=seas).evaluate())
     figure, axes = plt.subplots(1, 2, figsize=(10, 4), sharey=True, layout="constrained")
-    panels = {"Stacks: absorption": shares.absorption.values, "60 devices: capture width": widths}
+    panels = {
+        "Stacks: absorption": shares.absorption.values,
+        "60 devices: relative capture width": widths,
+    }
     for ax, (name, values) in zip(axes, panels.items(), strict=True):
         ax.plot(shares.omega, values, label=[f"χ = {90 - d:g}°" for d in seas.direction])
         ax.set(title=name, xlabel="ω [rad/s]")
@@ -40,14 +43,14 @@ def six_stacks(out, seas):
     figure.savefig(out / "4_six_stacks.png")
 
 
-def searches():
+def searches(evaluations):
     """The most power, and then the best shelter that still absorbs 90%."""
     most = thesis.tunable(stacks())
     shelter = most.replace(
         maximise=(), minimise="transmission", subject_to={"absorption": AtLeast(0.9)}
     )
     for name, problem in (("power", most), ("shelter", shelter)):
-        metrics = optimise(problem, seed=1).best.metrics
+        metrics = optimise(problem, evaluations=evaluations, seed=1).best.metrics
         figures = (f"{key} {metrics[key]:.4f}" for key in ("absorption", "transmission"))
         print(f"Six stacks tuned for {name}:", *figures)
 
@@ -55,12 +58,12 @@ def searches():
 def wave_field(out):
     """Each frequency travels as far as the row that resonates with it."""
     evaluation = stacks(seas=Regular(omega=[0.52, 0.43, 0.35], direction=30)).evaluate()
-    x, y = np.meshgrid(np.linspace(-60, 260, 129), np.linspace(-45, 45, 37))
+    x, y = np.meshgrid(np.linspace(-60, 260, 257), np.linspace(-45, 45, 73))
     motion = evaluation.response.raos[0].amplitudes
     fields = evaluation.hydrodynamics.elevation(np.column_stack([x.ravel(), y.ravel()]), motion)
     figure, axes = plt.subplots(3, figsize=(9, 7), sharex=True, layout="constrained")
     for ax, omega, field in zip(axes, evaluation.waves.omega, fields, strict=True):
-        mesh = ax.pcolormesh(x, y, np.abs(field).reshape(x.shape), vmin=0, vmax=2)
+        mesh = ax.pcolormesh(x, y, np.abs(field).reshape(x.shape), vmin=0, vmax=1.4)
         ax.set(title=f"{omega} rad/s, χ = 60°", ylabel="y [m]", aspect="equal")
     axes[-1].set_xlabel("x [m]")
     figure.colorbar(mesh, ax=axes, label="amplitude / incident amplitude")
@@ -84,16 +87,18 @@ def spread_seas(out, seas, columns):
                 for width, tp in zip(widths, periods, strict=True)
             ]
             ax.plot(periods, means, "o-" if array == "graded" else "s:", label=f"{array}, {name}")
-            print(f"{array}, {name} seas, Tp 10 to 20 s: {np.mean(means[2:-1]):.3f}")
+            mean = np.mean(means[2:-1])
+            print(f"{6 * columns} devices, {array}, {name} seas, Tp 10 to 20 s: {mean:.3f}")
     ax.set(xlabel="Tp [s]", ylabel="relative capture width", title=f"{6 * columns} devices")
     ax.legend()
-    figure.savefig(out / "4_spread_seas.png")
+    figure.savefig(out / f"4_spread_seas_{6 * columns}.png")
 
 
 if __name__ == "__main__":
     given = thesis.options(__doc__)
     five_stacks(given.out)
     six_stacks(given.out, BAND.replace(direction=[0, 30, 60], points=24 if given.quick else 71))
-    searches()
+    searches(150 if given.quick else 1000)
     wave_field(given.out)
-    spread_seas(given.out, thesis.spread_waves(3 if given.quick else 1), 5 if given.quick else 10)
+    for columns in [5] if given.quick else [5, 10]:
+        spread_seas(given.out, thesis.spread_waves(3 if given.quick else 1), columns)

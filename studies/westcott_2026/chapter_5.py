@@ -10,49 +10,59 @@ from wecopt_periodic import power_shares
 from wecopt_seas import Jonswap
 
 ARRAYS = {"graded": TABLE_4_2} | {f"uniform, {w} rad/s": pto for w, pto in UNIFORM.items()}
+MOST_DAMPING = 1e6
 
 
-def against_uniform(out, amplitudes):
-    """Mean absorption as the waves grow. The re-tuned array is the best uniform one at each."""
-    figure, axes = plt.subplots(1, 2, figsize=(10, 4), sharey=True, layout="constrained")
+def against_uniform(out, amplitudes, band):
+    """Mean absorption as the waves grow. The re-tuned arrays are searched anew at each height."""
+    figure, axes = plt.subplots(1, 2, figsize=(12, 4), sharey=True, layout="constrained")
     for ax, drag in zip(axes, (0.6, 2), strict=True):
-        problem = stacks(drag=drag)
+        problem = stacks(drag=drag, seas=band)
         means = {
             name: [
                 absorption(problem.at({"controller": pto, "seas.amplitude": a})) for a in amplitudes
             ]
             for name, pto in ARRAYS.items()
         }
-        means["uniform, re-tuned"] = [best_uniform(drag, a) for a in amplitudes]
+        best = np.array([retuned(problem.at({"seas.amplitude": a})) for a in amplitudes])
+        means["uniform, re-tuned"], means["graded, re-tuned"] = best.T
         for name, values in means.items():
-            ax.semilogx(amplitudes, values, "o-", label=name)
+            ax.semilogx(amplitudes, values, "s--" if "re-tuned" in name else "o-", label=name)
             print(f"Cd {drag}, {name}: {np.round(values, 3)}")
         breaching = problem.evaluate().metrics["breaching_height"] / 2
         ax.axvline(breaching, color="0.6", linestyle=":", label="graded array breaches")
         ax.set(title=f"Cd = {drag}", xlabel="wave amplitude [m]")
     axes[0].set_ylabel("mean absorption")
-    axes[0].legend()
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside right upper")
     figure.savefig(out / "5_against_uniform.png")
 
 
-def best_uniform(drag, amplitude):
-    problem = stacks(UNIFORM[0.475], drag=drag, seas=BAND.replace(amplitude=amplitude)).replace(
-        vary={"controller.stiffness": Real(-7.8e5, -4e5), "controller.damping": Real(1e4, 6e5)},
-        maximise="absorption",
+def retuned(problem):
+    """The most absorption with one PTO for all the rows, and then with one for each."""
+    graded = thesis.tunable(problem, MOST_DAMPING).replace(controller=TABLE_4_2)
+    uniform = graded.replace(
+        controller=UNIFORM[0.475],
+        vary={
+            "controller.stiffness": Real(-7.8e5, -4e5),
+            "controller.damping": Real(1e4, MOST_DAMPING),
+        },
     )
-    return optimise(problem, seed=1).best.metrics["absorption"]
+    return [
+        optimise(search, "gradient", evaluations=budget, seed=1).best.metrics["absorption"]
+        for search, budget in ((uniform, 40), (graded, 150))
+    ]
 
 
-def regraded(out):
+def regraded(out, band):
     """The grading searched anew with drag in force, and then with a limit on the motion too."""
-    published = stacks(drag=0.6, seas=BAND.replace(amplitude=0.25))
-    search = thesis.tunable(published).replace(controller=TABLE_4_2)
-    limited = search.replace(subject_to={"max_motion": AtMost(2)})
+    published = stacks(drag=0.6, seas=band.replace(amplitude=0.25))
+    search = thesis.tunable(published, MOST_DAMPING).replace(controller=TABLE_4_2)
+    limited = search.replace(subject_to={"max_motion": AtMost(1)})
     figure, axes = plt.subplots(1, 3, figsize=(12, 4), sharey=True, layout="constrained")
     designs = {
         "Table 5.1": {},
-        "Optimised with drag": optimise(search, seed=1).best.design,
-        "Motion within 2 m": optimise(limited, seed=1).best.design,
+        "Optimised with drag": optimise(search, evaluations=200, seed=1).best.design,
+        "Motion within 1 m": optimise(limited, evaluations=200, seed=1).best.design,
     }
     for ax, (name, design) in zip(axes, designs.items(), strict=True):
         evaluation = search.evaluate(design)
@@ -61,6 +71,7 @@ def regraded(out):
         ax.stackplot(shares.omega, [shares[fate] for fate in fates], labels=fates)
         ax.set(title=f"{name}: {metrics['absorption']:.3f}", xlabel="ω [rad/s]")
         print(f"{name}: {metrics['absorption']:.3f}, moving up to {metrics['max_motion']:.2f} m")
+    axes[0].set(ylabel="share of the incident power", ylim=(0, 1))
     axes[0].legend(loc="lower right")
     figure.savefig(out / "5_regraded.png")
 
@@ -77,7 +88,7 @@ def thirty_devices(out, seas):
             ax.plot(omega, width, label=name)
             ax.set(title=f"χ = {90 - direction:g}°", xlabel="ω [rad/s]")
     axes[0].set_ylabel("relative capture width")
-    axes[-1].legend()
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside right upper")
     figure.savefig(out / "5_thirty_devices.png")
 
 
@@ -93,8 +104,9 @@ def thirty_in_spread_seas(grid):
 
 if __name__ == "__main__":
     given = thesis.options(__doc__)
-    against_uniform(given.out, [0.01, 1] if given.quick else [0.01, 0.03, 0.1, 0.25, 0.55, 1])
-    regraded(given.out)
     points = 24 if given.quick else 71
-    thirty_devices(given.out, BAND.replace(amplitude=0.25, direction=[0, 30, 60], points=points))
+    band = BAND.replace(points=points)
+    against_uniform(given.out, [0.01, 1] if given.quick else [0.01, 0.03, 0.1, 0.25, 0.55, 1], band)
+    regraded(given.out, band)
+    thirty_devices(given.out, band.replace(amplitude=0.25, direction=[0, 30, 60]))
     thirty_in_spread_seas({"low": 0.25, "high": 1.25, "points": 2 * points})

@@ -73,13 +73,13 @@ def finite(controller=TABLE_4_2, *, columns=10, drag=0.0, seas=BAND):
     )
 
 
-def tunable(problem):
+def tunable(problem, most=None):
     """The search for the best spring and damper in each row, from no particular start.
 
-    The springs may cancel the hydrostatic stiffness, but no more.
+    The springs may cancel the hydrostatic stiffness, but no more. `most` bounds the dampers.
     """
     hydrostatic = problem.evaluate().farm.groups[0].mechanics.stiffness[0, 0]
-    most = 1e5 if isinstance(problem.parts.hydro, Flume) else 3e5
+    most = most or (1e5 if isinstance(problem.parts.hydro, Flume) else 3e5)
     return problem.replace(
         controller=SpringDamper(stiffness=0, damping=most / 2),
         vary={
