@@ -83,7 +83,7 @@ class Periodic(BarrierModel):
             n_order + min(n_order * self._mode_count(farm) / 3, self._most_waves(farm))
         )
         maps = len(waves.omega) * len(waves.directions) * (farm.n_dof + 2) ** 2
-        return 64.0 * unknowns**2 + 96.0 * maps
+        return 64.0 * unknowns**2 + 128.0 * maps
 
 
 class PeriodicHydrodynamics(Barrier):
@@ -120,11 +120,7 @@ class PeriodicHydrodynamics(Barrier):
         return False
 
     def potential_map(self) -> Complexes:
-        maps = [cell.potential_map() for _, cell in self._cells(self.modes, self._gap)]
-        stacked = np.zeros((len(maps), max(map(len, maps)), 1 + self.farm.n_dof), dtype=complex)
-        for padded, matrix in zip(stacked, maps, strict=True):
-            padded[: len(matrix)] = matrix
-        return stacked.reshape(len(self.omega), len(self.directions), *stacked.shape[1:])
+        return self._maps[0]
 
     def potential_map_gradient(self, seed: Complexes) -> Floats:
         slopes = (
@@ -160,7 +156,7 @@ class PeriodicHydrodynamics(Barrier):
         return waves / unit_potential(self.farm.water, self.omega)[:, None, None, None]
 
     def local_incident(self, amplitudes: Complexes) -> Complexes:
-        return (self._centre_map @ self.potential_inputs(amplitudes)[..., None])[..., 0]
+        return (self._maps[1] @ self.potential_inputs(amplitudes)[..., None])[..., 0]
 
     def layers(self, spacing: float) -> Iterator[Complexes]:
         gap = min(self._gap, spacing - 2 * self.farm.radii.max())
@@ -179,11 +175,18 @@ class PeriodicHydrodynamics(Barrier):
         return field
 
     @cached_property
-    def _centre_map(self) -> Complexes:
-        """`local_incident` per input, shape (n_omega, n_direction, n_device, 1 + n_dof)."""
+    def _maps(self) -> tuple[Complexes, Complexes]:
+        """`potential_map`, and `local_incident` per input. One solve of each cell gives both."""
         surface = surface_modes(self.farm.water, self.omega, self.modes)
-        maps = [centre_map(cell, surface[i]) for (i, _), cell in self._cells(self.modes, self._gap)]
-        return np.reshape(maps, (len(self.omega), len(self.directions), len(self.farm), -1))
+        shape, n_input = (len(self.omega), len(self.directions)), 1 + self.farm.n_dof
+        maps, centres = [], np.empty((*shape, len(self.farm), n_input), dtype=complex)
+        for (i, j), cell in self._cells(self.modes, self._gap):
+            maps.append(cell.potential_map())
+            centres[i, j] = centre_map(cell, surface[i])
+        stacked = np.zeros((len(maps), max(map(len, maps)), n_input), dtype=complex)
+        for padded, matrix in zip(stacked, maps, strict=True):
+            padded[: len(matrix)] = matrix
+        return stacked.reshape(*shape, -1, n_input), centres
 
     @cached_property
     def _gap(self) -> float:
