@@ -63,4 +63,4 @@ class GridLayout(Layout):
         """From `min_spacing`, or else a twentieth of the area's longer side, up to that side."""
         side = float(max(site.region.high - site.region.low))
         least = self.min_spacing or side / 20
-        return Real(least, max(side, 2 * least))
+        return Real(least, max(side, 2 * least), log=True)

@@ -1,11 +1,14 @@
 """A search for layouts whose number of devices follows from their variables.
 
 There the objective jumps whenever a device crosses the edge of the area, and the best designs are
-narrow spikes. But placing devices costs almost nothing, and at a given count the metrics change
-smoothly. So many candidates are placed, and only those that a fitted model favours are solved.
+narrow spikes. But placing devices costs almost nothing. So many candidates are placed, and only
+those that a fitted model favours are solved.
 """
 
 import itertools
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import partial
 from typing import Annotated
 
 import numpy as np
@@ -16,72 +19,75 @@ from wecopt.problem.trials import Outcome, Trial
 from wecopt.waves import Floats
 
 from .base import Proposals, Search
-from .surrogate import Surrogate
+from .surrogate import Features, Surrogate
 from .task import Task
 
-K = dict(
-    batch=20, elite=60, jump=0.5, bold=1.0, same=1.0, s0=3.0, s1=30.0, cand=40, apart=0.5, tabu=0.0
-)
+_BATCH, _ELITE = 20, 60
 _MEMORY = 1000  # the most outcomes that the model is fitted to
+_PENALTIES = 3.0, 1000.0, 10.0, 1000.0
+"""Taken in turn. The best designs lie near infeasible ones, but only a feasible one counts."""
 
 
 class Screening(Search):
-    """Places many candidates, and solves those that promise most, given their count and spacing."""
+    """Places many candidates, and solves those that a model of the farms so far favours."""
 
     kind = "screening"
 
-    candidates: Annotated[int, Field(ge=1)] = 20
+    candidates: Annotated[int, Field(ge=4)] = 20
     """How many designs are placed for each one that is solved."""
 
     def propose(self, task: Task) -> Proposals:
-        batch = int(np.clip(task.budget // 10, 4, K["batch"]))
-        solved: list[tuple[Outcome, Floats]] = []
-        points, lengths, spent = task.population(3 * batch), np.full(task.size, 0.05), 0
-        for generation in itertools.count(1):
-            outcomes = yield [Trial(x) for x in points]
-            solved += [(o, _traits(task, o.x)) for o in outcomes if o.solved]
+        batch = int(np.clip(task.budget // 10, 4, _BATCH))
+        solved: list[Outcome] = []
+        points, spent = task.population(3 * batch), 0
+        while len(solved) < 8:
+            solved += [o for o in (yield [Trial(x) for x in points]) if o.solved]
+            points, spent = task.sample(batch), spent + len(points)
+        layouts = [task.farm(outcome.x).positions for outcome in solved]
+        reach = max(np.ptp(np.vstack(layouts), axis=0).max(), 1.0)
+        known = [Features.of(o.x, at, reach) for o, at in zip(solved, layouts, strict=True)]
+        for penalty in itertools.cycle(_PENALTIES):
+            values = _values(solved)
+            kept = _merit(values, min(penalty, 30.0)).argsort(kind="stable")[:_MEMORY]
+            model = Surrogate([known[index] for index in kept], values[kept])
+            parents = _distinct(np.array([known[index].x for index in kept]), _ELITE, 0.05)
+            promise = partial(_promise, model, penalty, _merit(values, penalty).min())
+            apart = 0.02 * max(1.05 - spent / task.budget, 0.05)
+            chosen = self._screen(task, parents, reach, promise, batch, apart)
+            outcomes = yield [Trial(x) for x in chosen]
             spent += len(outcomes)
-            if len(solved) < 8:
-                points = task.sample(batch)
-                continue
-            progress = spent / task.budget
-            values = _values([outcome for outcome, _ in solved])
-            order = _merit(values, progress).argsort(kind="stable")[:_MEMORY]
-            x = np.array([solved[index][0].x for index in order])
-            traits = np.array([solved[index][1] for index in order])
-            model = Surrogate(x, traits, values[order], lengths)
-            if generation % 5 == 0:
-                lengths = model.likeliest_lengths()
-            elite = _distinct(x, int(K["elite"]), K["same"] * lengths)
-            best = _merit(values, progress).min()
-            bred, hopes = np.zeros((0, task.size)), np.zeros(0)
-            for jump in (
-                K["jump"],
-                0.0,
-                0.0,
-            ):  # the later broods close in on the best of those before
-                brood = _offspring(
-                    task, elite, lengths, batch * int(K["cand"]) // (2 if jump else 4), jump
-                )
-                bred = np.vstack([bred, brood])
-                hopes = np.append(hopes, _promise(task, model, brood, progress, best))
-                elite = _distinct(
-                    bred[(-hopes).argsort(kind="stable")],
-                    batch,
-                    K["apart"] * lengths * (1.05 - progress),
-                )
-            points = elite
+            for outcome in (outcome for outcome in outcomes if outcome.solved):
+                solved.append(outcome)
+                known.append(Features.of(outcome.x, task.farm(outcome.x).positions, reach))
+
+    def _screen(
+        self,
+        task: Task,
+        parents: Floats,
+        reach: float,
+        promise: Callable[[list[Features]], Floats],
+        batch: int,
+        apart: float,
+    ) -> Floats:
+        """Breed from the `parents`, then twice from the most promising of their offspring."""
+        bred, hopes = np.zeros((0, task.size)), np.zeros(0)
+        for share, jumps in ((2, 0.5), (4, 0.0), (4, 0.0)):
+            brood = _offspring(task, parents, batch * self.candidates // share, jumps)
+            if not (farms := list(_placed(task, brood, reach))):
+                return task.sample(batch)
+            bred = np.vstack([bred, *(farm.x for farm in farms)])
+            hopes = np.append(hopes, promise(farms))
+            parents = _distinct(bred[(-hopes).argsort(kind="stable")], batch, apart)
+        return parents
 
 
-def _traits(task: Task, x: Floats) -> Floats:
-    """What the metrics trend with: the count, and how closely devices stand. NaN if they cannot."""
-    try:
-        distances = task.farm(x).distances
-    except InputError:
-        return np.full(3, np.nan)
-    if distances.min() < max(task.spacing * (1 - 1e-9), 1e-9):
-        return np.full(3, np.nan)
-    return np.array([1.0, np.log(len(distances)), (1 / distances).sum() / len(distances)])
+def _placed(task: Task, points: Floats, reach: float) -> Iterator[Features]:
+    """The farms that can stand."""
+    for x in points:
+        with suppress(InputError):
+            farm = task.farm(x)
+            if farm.distances.min() >= task.spacing * (1 - 1e-9):
+                yield Features.of(x, farm.positions, reach)
 
 
 def _values(outcomes: list[Outcome]) -> Floats:
@@ -91,39 +97,33 @@ def _values(outcomes: list[Outcome]) -> Floats:
     return np.column_stack([relative, [outcome.excesses[:-1] for outcome in outcomes]])
 
 
-def _merit(values: Floats, progress: float) -> Floats:
-    """Breaches weigh little at first, since the best designs lie near infeasible ones."""
-    weight = K["s0"] + K["s1"] * progress**4
-    return values[:, 0] + weight * np.maximum(values[:, 1:], 0).sum(axis=1)
+def _merit(values: Floats, penalty: float) -> Floats:
+    return values[:, 0] + penalty * np.maximum(values[:, 1:], 0).sum(axis=1)
 
 
-def _offspring(task: Task, elite: Floats, lengths: Floats, count: int, jump: float) -> Floats:
-    """Steps of every size from the elite, the best most often; some coordinates drawn anew."""
+def _offspring(task: Task, elite: Floats, count: int, jumps: float) -> Floats:
+    """Steps of every size from the elite, the best most often. A share `jumps` land far away."""
     rng = task.rng
     parents = elite[(len(elite) * rng.random(count) ** 2).astype(int)]
-    steps = 10 ** rng.uniform(-1.3, 0.2, (count, 1)) * rng.standard_normal(parents.shape) * lengths
-    anew = (rng.random((count, 1)) < jump) & (rng.random(parents.shape) < 0.5)
-    return np.array(
-        [task.repair(x) for x in np.where(anew, rng.random(parents.shape), parents + steps)]
-    )
+    steps = 10 ** rng.uniform(-2.7, -1, (count, 1)) * rng.standard_normal(parents.shape)
+    anew = (rng.random((count, 1)) < jumps) & (rng.random(parents.shape) < 0.5)
+    points = np.where(anew, rng.random(parents.shape), parents + steps)
+    return np.array([task.repair(x) for x in points])
 
 
-def _promise(task: Task, model: Surrogate, points: Floats, progress: float, best: float) -> Floats:
-    """The expected gain in merit over the `best`. It is negative for a farm that cannot stand."""
-    traits = np.array([_traits(task, x) for x in points])
-    mean, doubt = model.predict(points, np.nan_to_num(traits))
-    luck = np.linspace(-5, 3, 33)  # in standard deviations, taken as common to all the values
-    merits = np.array([_merit(mean + z * K["bold"] * doubt, progress) for z in luck])
-    gain = np.exp(-(luck**2) / 2) @ np.maximum(best - merits, 0.0) + 1e-12 * np.exp(
-        best - merits[0].clip(best)
-    )
-    return np.where(np.isfinite(traits).all(axis=1), gain, -1.0)
+def _promise(model: Surrogate, penalty: float, best: float, farms: list[Features]) -> Floats:
+    """The expected gain in merit over the `best`. Where there is none, the least shortfall."""
+    mean, doubt = model.predict(farms)
+    luck = np.linspace(-5, 3, 65)  # in standard deviations, taken as common to all the values
+    merits = np.array([_merit(mean + z * doubt, penalty) for z in luck])
+    gain = np.exp(-(luck**2) / 2) @ np.maximum(best - merits, 0.0)
+    return np.where(gain > 0, gain, best - merits[0])
 
 
-def _distinct(points: Floats, most: int, apart: Floats) -> Floats:
+def _distinct(points: Floats, most: int, apart: float) -> Floats:
     """The first `most` of the points that each lie `apart` from those before."""
-    kept, left = [], points
-    while len(left) and len(kept) < most:
-        kept.append(left[0])
-        left = left[(((left - left[0]) / apart) ** 2).sum(axis=1) > 1]
+    kept: list[Floats] = []
+    while len(points) and len(kept) < most:
+        kept.append(points[0])
+        points = points[np.linalg.norm(points - points[0], axis=1) > apart]
     return np.array(kept)

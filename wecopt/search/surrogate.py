@@ -1,63 +1,77 @@
-"""A small Gaussian process, to rank designs before any is solved."""
+"""A small Gaussian process, to rank farms before any is solved.
+
+To first order, what devices do to each other is a sum over their pairs of one function of the
+offset between the two. So farms are alike where their pairs have like offsets, however far apart
+their variables are, and each solved farm teaches about all the others.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from wecopt.waves import Floats
 
-_NOISE = 0.01  # as a share of the variance about the trend
-_TUNING_SIZE = 250
+_NOISE = 0.03  # as a share of the variance about the trend
+_SMOOTH_SHARE = 0.1  # of that variance, for what depends on the variables and not on the offsets
+_BINS, _BUMPS = 100, 36  # within the reach, along each axis
+_GAPS = np.arange(-_BUMPS, _BUMPS + 1)[:, None] - np.linspace(-_BUMPS, _BUMPS, 2 * _BINS + 1)
+_BLUR = np.where(np.abs(_GAPS) < 3, np.exp(-(_GAPS**2)), 0.0).astype(np.float32)
+
+
+class Features(NamedTuple):
+    """What the model knows of a farm."""
+
+    x: Floats
+    trend: Floats
+    """A constant, the count's logarithm, and how closely the devices stand."""
+    offsets: Floats
+    """A blurred map of the offsets between devices."""
+
+    @classmethod
+    def of(cls, x: Floats, positions: Floats, reach: float) -> "Features":
+        """From a point and its devices' positions. Offsets are mapped up to `reach` [m]."""
+        count, size = len(positions), 2 * _BINS + 1
+        places = positions @ [1, 1j] / reach
+        offsets = (places[:, None] - places).ravel()
+        offsets = offsets[(offsets.real >= 0) & (offsets != 0)]  # each pair stands twice
+        east, north = np.rint(np.clip([offsets.real, offsets.imag], -1, 1) * _BINS).astype(int)
+        weights = np.abs(offsets) ** -0.5 / count  # as a spreading wave fades
+        binned = np.bincount(east * size + north + _BINS, weights, (_BINS + 1) * size)
+        blurred = _BLUR[_BUMPS:, _BINS:] @ binned.reshape(-1, size).astype(np.float32) @ _BLUR.T
+        return cls(x, np.array([1.0, np.log(count), count * weights @ weights]), blurred.ravel())
 
 
 class Surrogate:
-    """Values (n_point, n_value) as a linear trend in `traits`, plus a smooth residual in `x`.
+    """Values (n_farm, n_value) as a linear trend, plus a residual that like farms share."""
 
-    `lengths`, shape (size,), are the distances in `x` over which residuals are correlated.
-    """
-
-    def __init__(self, x: Floats, traits: Floats, values: Floats, lengths: Floats) -> None:
+    def __init__(self, known: list[Features], values: Floats) -> None:
         from scipy.linalg import cho_solve, cholesky
 
-        self._x, self._lengths = x, lengths
-        self._trend = np.linalg.lstsq(traits, values)[0]
-        self._residuals = values - traits @ self._trend
-        self._spread = self._residuals.std(axis=0) + 1e-12
-        self._factor = cholesky(_kernel(x, x, lengths) + _NOISE * np.eye(len(x)), lower=True)
-        self._weights = cho_solve((self._factor, True), self._residuals)
+        self._x, trend, offsets = map(np.array, zip(*known, strict=True))
+        self._centre = offsets.mean(axis=0)
+        self._offsets = offsets - self._centre
+        self._scale = float((self._offsets**2).sum(axis=1).mean()) or 1.0
+        self._trend = np.linalg.lstsq(trend, values)[0]
+        residuals = values - trend @ self._trend
+        likeness = self._likeness(self._x, self._offsets)
+        self._factor = cholesky(likeness + _NOISE * np.eye(len(values)), lower=True)
+        self._weights = cho_solve((self._factor, True), residuals)
+        self._spread = np.sqrt(np.abs((residuals * self._weights).mean(axis=0)))
 
-    def predict(self, x: Floats, traits: Floats) -> tuple[Floats, Floats]:
-        """The mean and the standard deviation at new points, each (n_point, n_value)."""
+    def predict(self, farms: list[Features]) -> tuple[Floats, Floats]:
+        """The mean and the standard deviation for new farms, each (n_farm, n_value)."""
         from scipy.linalg import solve_triangular
 
-        kernel = _kernel(x, self._x, self._lengths)
-        known = (solve_triangular(self._factor, kernel.T, lower=True) ** 2).sum(axis=0)
-        doubt = np.sqrt(np.maximum(1 - known, 0.0))
-        return traits @ self._trend + kernel @ self._weights, doubt[:, None] * self._spread
+        x, trend, offsets = map(np.array, zip(*farms, strict=True))
+        offsets -= self._centre
+        likeness = self._likeness(x, offsets)
+        prior = (offsets**2).sum(axis=1) / self._scale + _SMOOTH_SHARE
+        known = (solve_triangular(self._factor, likeness.T, lower=True) ** 2).sum(axis=0)
+        doubt = np.sqrt(np.maximum(prior - known, 0.0))
+        return trend @ self._trend + likeness @ self._weights, doubt[:, None] * self._spread
 
-    def visits(self, x: Floats) -> Floats:
-        """About how many known points lie within a correlation length of each new one."""
-        return (_kernel(x, self._x, self._lengths) ** 2).sum(axis=1)
+    def _likeness(self, x: Floats, offsets: Floats) -> Floats:
+        from scipy.spatial.distance import cdist
 
-    def likeliest_lengths(self) -> Floats:
-        """The `lengths` that best explain the first few hundred points."""
-        from scipy.linalg import cholesky, solve_triangular
-        from scipy.optimize import minimize
-
-        x, residuals = self._x[:_TUNING_SIZE], (self._residuals / self._spread)[:_TUNING_SIZE]
-
-        def surprise(logs: Floats) -> float:
-            factor = cholesky(_kernel(x, x, np.exp(logs)) + _NOISE * np.eye(len(x)), lower=True)
-            whitened = solve_triangular(factor, residuals, lower=True)
-            variance = np.log((whitened**2).mean(axis=0) + 1e-300).mean()
-            return len(x) * variance / 2 + np.log(np.diag(factor)).sum()
-
-        bounds = [(np.log(0.003), np.log(2.0))] * x.shape[1]
-        start = np.log(self._lengths)
-        return np.exp(minimize(surprise, start, bounds=bounds, options={"maxfun": 40}).x)
-
-
-def _kernel(first: Floats, second: Floats, lengths: Floats) -> Floats:
-    """Matérn's, of order 3/2."""
-    from scipy.spatial.distance import cdist
-
-    distance = np.sqrt(3) * cdist(first / lengths, second / lengths)
-    return (1 + distance) * np.exp(-np.minimum(distance, 30.0))
+        by_offsets = offsets @ self._offsets.T / self._scale
+        return by_offsets + _SMOOTH_SHARE * np.exp(-2 * cdist(x, self._x))
