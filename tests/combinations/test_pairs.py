@@ -1,4 +1,4 @@
-"""Every pair of shipped kinds gives finite results, or is refused up front for a physical reason."""
+"""Every pair of shipped kinds gives finite results, or is refused at once for a physical reason."""
 
 import itertools
 import math

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 import shapely
-from farms import ELL, SQUARE
 from scipy.spatial.distance import pdist
 
+from farms import ELL, SQUARE
 from wecopt import InputError, Site
 from wecopt_layouts import FreeLayout, GridLayout, LineLayout, RowsLayout
 

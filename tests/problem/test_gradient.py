@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
-from farms import small_problem
 
+from farms import small_problem
 from wecopt import CostModel, Economics, InputError, Real
 from wecopt_costs import CableCost, DeviceCost, LeaseCost
 from wecopt_cylinder import Cylinder

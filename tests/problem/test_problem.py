@@ -2,8 +2,8 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from farms import SQUARE, small_problem
 
+from farms import SQUARE, small_problem
 from wecopt import AtLeast, Choice, CostModel, InputError, Integer, Real, Site
 from wecopt.problem.description import describe, from_tables
 from wecopt_costs import CableCost, DeviceCost

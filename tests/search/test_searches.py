@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 import shapely
-from farms import ELL, SQUARE, small_problem
 from scipy.spatial.distance import pdist
 
+from farms import ELL, SQUARE, small_problem
 from wecopt import (
     AtLeast,
     AtMost,
@@ -195,8 +195,8 @@ def pymoo_algorithms():
     from pymoo.algorithms.moo.moead import MOEAD
     from pymoo.algorithms.moo.nsga3 import NSGA3
     from pymoo.algorithms.moo.sms import SMSEMOA
-    from pymoo.algorithms.soo.nonconvex.nelder import NelderMead
     from pymoo.algorithms.soo.nonconvex.es import ES
+    from pymoo.algorithms.soo.nonconvex.nelder import NelderMead
     from pymoo.algorithms.soo.nonconvex.pso import PSO
 
     directions = np.linspace([0, 1], [1, 0], 8)

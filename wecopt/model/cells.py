@@ -1,6 +1,7 @@
 """The equations of motion of every sea state, each with its own springs and dampers."""
 
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -11,6 +12,8 @@ from .hydrodynamics import Hydrodynamics
 from .seas import Waves
 
 _NEGLIGIBLE = 1e-12  # of a state's largest variance
+
+Array = TypeVar("Array", Floats, Complexes)
 
 
 class Cells:
@@ -30,11 +33,11 @@ class Cells:
         self.omega, self.variance = waves.omega[self.frequency, None], waves.variance[held][:, None]
         self._by_state = _adder(self.state, len(waves))
 
-    def pick(self, grid: Complexes) -> Complexes:
+    def pick(self, grid: Array) -> Array:
         """The cells' entries of an (n_omega, n_direction, n_dof) array."""
         return grid[self.frequency, self.direction]
 
-    def total(self, values: Complexes) -> Complexes:
+    def total(self, values: Array) -> Array:
         """The sum of (n_cell, n_dof) values over each state's cells."""
         return self._by_state @ values
 

@@ -195,7 +195,8 @@ class Hydrodynamics(ABC):
         """The Hermitian part, which is real unless oblique periodic rows break the symmetry."""
         if matrix.ndim == 3:
             return matrix.real
-        return np.real_if_close((matrix + matrix.conj().swapaxes(-1, -2)) / 2, tol=1e6)
+        hermitian = (matrix + matrix.conj().swapaxes(-1, -2)) / 2
+        return np.asarray(np.real_if_close(hermitian, tol=1e6))
 
 
 def _solve(matrix: Complexes, right: Complexes) -> Complexes:

@@ -66,7 +66,7 @@ class Choice(Value):
     """One value for each "device", each "row" or each "item" of a list. By default, one in all."""
 
     def __init__(self, values: Any = (), **options: Any) -> None:
-        super().__init__(values=values, **options)
+        super().__init__(**options | {"values": values})
 
 
 class Points(Value):

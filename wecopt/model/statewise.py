@@ -79,9 +79,9 @@ class StatewiseResponse(Response):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        failed = np.flatnonzero(~self._solution.converged) if self._drag else ()
-        if len(failed) == 0:
+        if not self._drag or self._solution.converged.all():
             return ()
+        failed = np.flatnonzero(~self._solution.converged)
         others = " and others" if len(failed) > 1 else ""
         return (
             f"The iteration for drag did not converge in {self.waves.name(failed[0])}{others}, so "

@@ -35,7 +35,7 @@ class Uncoupled(Hydrodynamics):
             relative = (self.directions[:, None] - headings).ravel()
             own = _excitation(group.device, farm.water, self.omega, relative)
             own = own.reshape(len(self.omega), len(self.directions), len(headings), -1)
-            force[:, :, group.dofs] *= own[:, :, which]
+            force[:, :, group.dofs] = force[:, :, group.dofs] * own[:, :, which]
         return force
 
     def solve_motion(self, stiffness: Floats, damping: Floats, importance: Floats | None) -> Motion:

@@ -12,6 +12,7 @@ from wecopt.model.cost import CostModel
 from wecopt.model.device import Device
 from wecopt.model.hydrodynamics import HydroModel
 from wecopt.model.layout import LayoutParametrisation
+from wecopt.model.metric import Metric
 from wecopt.model.ranges import Range
 from wecopt.model.response import Controller
 from wecopt.model.seas import SeaStateSet
@@ -134,10 +135,12 @@ class Problem:
         if metric is None and not self._goal.objectives:
             raise InputError("gradient: name a metric, such as 'power'; the problem has no goal.")
         measure = metric or self._goal.objectives[0].name
-        if isinstance(measure, str):
-            function = lambda evaluation: evaluation.metrics[measure]  # noqa: E731
-        else:
-            function = getattr(measure, "function", measure)  # type: ignore[assignment]
+
+        def function(evaluation: Evaluation) -> float:
+            if isinstance(measure, str):
+                return evaluation.metrics[measure]
+            return (measure.function if isinstance(measure, Metric) else measure)(evaluation)
+
         evaluation = self.evaluate(design)
         for path, value in design.items():
             if np.asarray(value).dtype.kind not in "fiu":

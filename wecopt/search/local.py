@@ -65,7 +65,11 @@ def _inverted(run: Callable[[Callable[[Floats], Any]], None]) -> Steps:
     """`run`, which calls the function that it is given, as a generator of those calls."""
     from greenlet import getcurrent, greenlet
 
-    worker = greenlet(lambda: run(lambda x: getcurrent().parent.switch(x)))  # type: ignore[union-attr]
+    def ask(x: Floats) -> Any:
+        current: Any = getcurrent()
+        return current.parent.switch(x)
+
+    worker = greenlet(lambda: run(ask))
     try:
         request = worker.switch()
         while not worker.dead:

@@ -42,7 +42,8 @@ def best_hop(task: Task, x: Floats, aim: Aim, level: int = 0) -> Asks[Floats]:
     """
     moves: list[Callable[[Task, Floats], Floats]] = [_shaken]
     if task.points is not None:
-        moves = [_one_moved] * 2 + [_two_moved] * 2 + [_swapped] * bool(_settings(task))
+        moves = [_one_moved, _one_moved, _two_moved, _two_moved]
+        moves += [_swapped] * bool(_settings(task))
         moves += [_shaken] * 2 * (not task.continuous.all())
     move = moves[task.rng.integers(len(moves))]
     try:
