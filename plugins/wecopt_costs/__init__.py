@@ -2,9 +2,9 @@
 
 import wecopt
 
-from .cable import CableCost
-from .device import DeviceCost
-from .lease import LeaseCost
+from ._cable import CableCost
+from ._device import DeviceCost
+from ._lease import LeaseCost
 
 __all__ = ["CableCost", "DeviceCost", "LeaseCost"]
 

@@ -2,9 +2,9 @@
 
 import wecopt
 
-from .free import FixedLayout, FreeLayout
-from .grid import GridLayout
-from .lines import LineLayout, RowsLayout
+from ._free import FixedLayout, FreeLayout
+from ._grid import GridLayout
+from ._lines import LineLayout, RowsLayout
 
 __all__ = ["FixedLayout", "FreeLayout", "GridLayout", "LineLayout", "RowsLayout"]
 

@@ -2,10 +2,10 @@
 
 import wecopt
 
-from .metrics import BREACHING_HEIGHT, DRAG_LOSS
-from .optimal import Optimal
-from .spring_damper import SpringDamper
-from .tuned import Tuned
+from ._metrics import BREACHING_HEIGHT, DRAG_LOSS
+from ._optimal import Optimal
+from ._spring_damper import SpringDamper
+from ._tuned import Tuned
 
 __all__ = ["Optimal", "SpringDamper", "Tuned"]
 

@@ -8,7 +8,7 @@ import numpy as np
 from wecopt import Controller, Drag, Hydrodynamics, Rao, Response, Seeds, Waves
 from wecopt.waves import Complexes, Floats
 
-from .states import seed_of_power
+from ._states import seed_of_power
 
 _LOSS = 1e-6  # as a share of each dof's own radiation damping
 

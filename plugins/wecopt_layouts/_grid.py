@@ -8,7 +8,7 @@ from pydantic import Field
 
 from wecopt import MAX_DEVICES, InputError, Placement, Positive, Range, Real, Site
 
-from .base import Layout
+from ._base import Layout
 
 
 class GridLayout(Layout):

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from wecopt import Placement, Positive, Range, Real, Site
 from wecopt.waves import Floats
 
-from .base import Count, Layout
+from ._base import Count, Layout
 
 
 class _Block(Layout):

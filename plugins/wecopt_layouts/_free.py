@@ -7,7 +7,7 @@ from pydantic import model_validator
 
 from wecopt import Placement, Points, Range, Site
 
-from .base import Count, Layout, Positions
+from ._base import Count, Layout, Positions
 
 
 class FixedLayout(Layout):

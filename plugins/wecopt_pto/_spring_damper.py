@@ -21,7 +21,7 @@ from wecopt import (
 )
 from wecopt.waves import Floats, Integers
 
-from .resonance import resonant_stiffness
+from ._resonance import resonant_stiffness
 
 _Damping: TypeAlias = NonNegative | tuple[NonNegative, ...]
 _Stiffness: TypeAlias = float | tuple[float, ...]

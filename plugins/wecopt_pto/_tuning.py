@@ -11,9 +11,9 @@ import numpy as np
 from wecopt import Drag, Farm, Hydrodynamics, Response, Waves, linear_response
 from wecopt.waves import Floats, Integers
 
-from .ascent import Objective, Summit, ascend
-from .optimal import OptimalResponse
-from .states import select, shapes
+from ._ascent import Objective, Summit, ascend
+from ._optimal import OptimalResponse
+from ._states import select, shapes
 
 _SCOUTING, _STEPS = 20, 400
 _SHARPNESS = 200  # of the corner at which a rating cuts in

@@ -16,8 +16,8 @@ from wecopt import (
 )
 from wecopt.waves import Floats
 
-from .states import seed_of_power
-from .tuning import Tuning, tune
+from ._states import seed_of_power
+from ._tuning import Tuning, tune
 
 
 class Tuned(Controller):

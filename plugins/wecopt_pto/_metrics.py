@@ -7,9 +7,9 @@ import numpy as np
 from wecopt import DOFS, Drag, Metric, Response, RunError, UnsupportedError, label
 from wecopt.waves import Floats, Integers
 
-from .optimal import OptimalResponse
-from .states import select, shapes
-from .tuned import TunedResponse
+from ._optimal import OptimalResponse
+from ._states import select, shapes
+from ._tuned import TunedResponse
 
 if TYPE_CHECKING:
     from wecopt import Evaluation
