@@ -53,7 +53,7 @@ def retuned(problem):
     ]
 
 
-def regraded(out, band):
+def regraded(out, band, evaluations):
     """The grading searched anew with drag in force, and then with a limit on the motion too."""
     published = stacks(drag=0.6, seas=band.replace(amplitude=0.25))
     search = thesis.tunable(published, MOST_DAMPING).replace(controller=TABLE_4_2)
@@ -62,7 +62,7 @@ def regraded(out, band):
     designs = {
         "Table 5.1": {},
         "Optimised with drag": optimise(search, evaluations=200, seed=1).best.design,
-        "Motion within 1 m": optimise(limited, evaluations=200, seed=1).best.design,
+        "Motion within 1 m": optimise(limited, evaluations=evaluations, seed=1).best.design,
     }
     for ax, (name, design) in zip(axes, designs.items(), strict=True):
         evaluation = search.evaluate(design)
@@ -107,6 +107,6 @@ if __name__ == "__main__":
     points = 24 if given.quick else 71
     band = BAND.replace(points=points)
     against_uniform(given.out, [0.01, 1] if given.quick else [0.01, 0.03, 0.1, 0.25, 0.55, 1], band)
-    regraded(given.out, band)
+    regraded(given.out, band, 800 if given.quick else 2000)
     thirty_devices(given.out, band.replace(amplitude=0.25, direction=[0, 30, 60]))
     thirty_in_spread_seas({"low": 0.25, "high": 1.25, "points": 2 * points})
