@@ -22,9 +22,11 @@ from .base import Proposals, Search
 from .surrogate import Features, Surrogate
 from .task import Task
 
-_BATCH, _ELITE = 20, 60
+_BATCH, _PARENTS, _HOPEFULS = 20, 50, 200
 _MEMORY = 1000  # the most outcomes that the model is fitted to
-_PENALTIES = 3.0, 1000.0, 10.0, 1000.0
+_NICHE = 0.1  # a distance in the unit cube
+_JUMPS = 0.7, 0.2, 0.0  # the share of far jumps in each brood
+_PENALTIES = 8.0, 1000.0
 """Taken in turn. The best designs lie near infeasible ones, but only a feasible one counts."""
 
 
@@ -33,7 +35,7 @@ class Screening(Search):
 
     kind = "screening"
 
-    candidates: Annotated[int, Field(ge=4)] = 20
+    candidates: Annotated[int, Field(ge=3)] = 45
     """How many designs are placed for each one that is solved."""
 
     def propose(self, task: Task) -> Proposals:
@@ -46,39 +48,42 @@ class Screening(Search):
         layouts = [task.farm(outcome.x).positions for outcome in solved]
         reach = max(np.ptp(np.vstack(layouts), axis=0).max(), 1.0)
         known = [Features.of(o.x, at, reach) for o, at in zip(solved, layouts, strict=True)]
+        hopefuls: list[Features] = []  # unsolved, and ranked again by each new model
         for penalty in itertools.cycle(_PENALTIES):
             values = _values(solved)
             kept = _merit(values, min(penalty, 30.0)).argsort(kind="stable")[:_MEMORY]
-            model = Surrogate([known[index] for index in kept], values[kept])
-            parents = _distinct(np.array([known[index].x for index in kept]), _ELITE, 0.05)
-            promise = partial(_promise, model, penalty, _merit(values, penalty).min())
-            apart = 0.02 * max(1.05 - spent / task.budget, 0.05)
-            chosen = self._screen(task, parents, reach, promise, batch, apart)
-            outcomes = yield [Trial(x) for x in chosen]
+            best = [known[index] for index in kept]
+            promise = partial(
+                _promise, Surrogate(best, values[kept]), penalty, _merit(values, penalty).min()
+            )
+            ranked = _breed(task, best, hopefuls, promise, batch * self.candidates, reach)
+            apart = _NICHE * max(1.05 - spent / task.budget, 0.05)
+            chosen = _distinct(ranked, batch, apart) or best[:1]
+            rest = [farm for farm in ranked if not any(farm is other for other in chosen)]
+            hopefuls = _distinct(rest, _HOPEFULS, _NICHE / 5)
+            outcomes = yield [Trial(farm.x) for farm in chosen]
             spent += len(outcomes)
-            for outcome in (outcome for outcome in outcomes if outcome.solved):
-                solved.append(outcome)
-                known.append(Features.of(outcome.x, task.farm(outcome.x).positions, reach))
+            known += [farm for farm, o in zip(chosen, outcomes, strict=True) if o.solved]
+            solved += [outcome for outcome in outcomes if outcome.solved]
 
-    def _screen(
-        self,
-        task: Task,
-        parents: Floats,
-        reach: float,
-        promise: Callable[[list[Features]], Floats],
-        batch: int,
-        apart: float,
-    ) -> Floats:
-        """Breed from the `parents`, then twice from the most promising of their offspring."""
-        bred, hopes = np.zeros((0, task.size)), np.zeros(0)
-        for share, jumps in ((2, 0.5), (4, 0.0), (4, 0.0)):
-            brood = _offspring(task, parents, batch * self.candidates // share, jumps)
-            if not (farms := list(_placed(task, brood, reach))):
-                return task.sample(batch)
-            bred = np.vstack([bred, *(farm.x for farm in farms)])
-            hopes = np.append(hopes, promise(farms))
-            parents = _distinct(bred[(-hopes).argsort(kind="stable")], batch, apart)
-        return parents
+
+def _breed(
+    task: Task,
+    parents: list[Features],
+    farms: list[Features],
+    promise: Callable[[list[Features]], Floats],
+    count: int,
+    reach: float,
+) -> list[Features]:
+    """The `farms` and `count` more, by promise. Each brood's best are the next one's parents."""
+    hopes = promise(farms) if farms else np.zeros(0)
+    for jumps in _JUMPS:
+        brood = _offspring(task, _distinct(parents, _PARENTS, _NICHE), count // len(_JUMPS), jumps)
+        if placed := list(_placed(task, brood, reach)):
+            farms, hopes = farms + placed, np.append(hopes, promise(placed))
+        ranked = [farms[index] for index in (-hopes).argsort(kind="stable")]
+        parents = ranked or parents
+    return ranked
 
 
 def _placed(task: Task, points: Floats, reach: float) -> Iterator[Features]:
@@ -101,10 +106,12 @@ def _merit(values: Floats, penalty: float) -> Floats:
     return values[:, 0] + penalty * np.maximum(values[:, 1:], 0).sum(axis=1)
 
 
-def _offspring(task: Task, elite: Floats, count: int, jumps: float) -> Floats:
+def _offspring(task: Task, elite: list[Features], count: int, jumps: float) -> Floats:
     """Steps of every size from the elite, the best most often. A share `jumps` land far away."""
     rng = task.rng
-    parents = elite[(len(elite) * rng.random(count) ** 2).astype(int)]
+    parents = np.array([farm.x for farm in elite])[
+        (len(elite) * rng.random(count) ** 2).astype(int)
+    ]
     steps = 10 ** rng.uniform(-2.7, -1, (count, 1)) * rng.standard_normal(parents.shape)
     anew = (rng.random((count, 1)) < jumps) & (rng.random(parents.shape) < 0.5)
     points = np.where(anew, rng.random(parents.shape), parents + steps)
@@ -120,10 +127,11 @@ def _promise(model: Surrogate, penalty: float, best: float, farms: list[Features
     return np.where(gain > 0, gain, best - merits[0])
 
 
-def _distinct(points: Floats, most: int, apart: float) -> Floats:
-    """The first `most` of the points that each lie `apart` from those before."""
-    kept: list[Floats] = []
-    while len(points) and len(kept) < most:
-        kept.append(points[0])
-        points = points[np.linalg.norm(points - points[0], axis=1) > apart]
-    return np.array(kept)
+def _distinct(farms: list[Features], most: int, apart: float) -> list[Features]:
+    """The first `most` of the farms whose variables each lie `apart` from those before."""
+    points, left = np.array([farm.x for farm in farms]), np.arange(len(farms))
+    kept: list[Features] = []
+    while len(left) and len(kept) < most:
+        kept.append(farms[left[0]])
+        left = left[np.linalg.norm(points[left] - points[left[0]], axis=1) > apart]
+    return kept
