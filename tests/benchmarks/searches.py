@@ -46,7 +46,7 @@ def rival(problem, kind, seconds, seed):
 
 
 def park():
-    build = runpy.run_path(STUDIES / "wilks_2025" / "parks.py")["park"]
+    build = runpy.run_path(f"{STUDIES}/wilks_2025/parks.py")["park"]
     fine = PiersonMoskowitz(hs=2, grid={"low": 0.4, "high": 4, "points": 1000})
     for count, target in ((10, 455), (25, 860)):
         problem = build("long", count)
@@ -116,7 +116,7 @@ def front():
 
 
 def grid(table):
-    problem = runpy.run_path(STUDIES / "mercade_ruiz_2017" / "grids.py")["barges"](table, None)
+    problem = runpy.run_path(f"{STUDIES}/mercade_ruiz_2017/grids.py")["barges"](table, None)
     reached = 0
     for seed in range(10):
         seconds, result = run(problem, "auto", 1000, seed)
