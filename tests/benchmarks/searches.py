@@ -90,11 +90,11 @@ def motion():
     for seed in SEEDS[:3]:
         seconds, ours = run(problem, "auto", 1000, seed)
         results = [ours, *(rival(problem, kind, seconds, seed) for kind in ("ga", "cma"))]
-        powers.append([result.best.metrics["power"] / 1e3 for result in results])
+        powers.append([r.best.metrics["power"] / 1e3 if r.best else 0.0 for r in results])
         spent = [result.evaluations for result in results]
         print(f"{seconds:.0f} s: auto, ga, cma {np.round(powers[-1], 1)} kW in {spent} evaluations")
     ours, *others = np.median(powers, axis=0)
-    check("PacWave, motion limited: auto over the better rival", ours / max(others), at_least=1)
+    check("PacWave, motion limited: better rival over auto", max(others) / ours, at_most=1)
 
 
 def front():

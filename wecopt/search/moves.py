@@ -14,7 +14,7 @@ from wecopt.waves import Floats
 from .descent import Aim, Asks
 from .task import Task
 
-_TRIES = 4  # hops that are evaluated for each one that is descended from
+_TRIES = 10  # hops that are evaluated for each one that is descended from
 
 
 def graded(task: Task, ends: Floats) -> Floats:
@@ -42,7 +42,7 @@ def best_hop(task: Task, x: Floats, aim: Aim, level: int = 0) -> Asks[Floats]:
     """
     moves: list[Callable[[Task, Floats], Floats]] = [_shaken]
     if task.points is not None:
-        moves = [_one_moved, _one_moved, _two_moved, _two_moved]
+        moves = [_one_moved, _two_moved, _slid, _slid]
         moves += [_swapped] * bool(_settings(task))
         moves += [_shaken] * 2 * (not task.continuous.all())
     move = moves[task.rng.integers(len(moves))]
@@ -71,6 +71,30 @@ def _one_moved(task: Task, x: Floats) -> Floats:
 
 def _two_moved(task: Task, x: Floats) -> Floats:
     return _one_moved(task, _one_moved(task, x))
+
+
+def _slid(task: Task, x: Floats) -> Floats:
+    """A slice of the farm moved as one along the waves, which changes only its phase to the rest.
+
+    The farm is cut across the waves, most often at its widest gaps.
+    """
+    assert task.points is not None
+    farm, rng = task.farm(x), task.rng
+    along, region = _along(task, farm.positions), farm.site.region
+    order = along.argsort()
+    gaps = np.diff(along[order]) + 1e-9
+    if not len(gaps):
+        return _one_moved(task, x)
+    cuts = 1 + rng.choice(len(gaps), 2, p=gaps / gaps.sum())
+    start, stop = sorted([cuts[0], rng.choice([0, len(farm), cuts[1]])])
+    members = order[start:stop] if stop > start else order[start:]
+    heading = np.array([np.cos(task.direction), np.sin(task.direction)])
+    front, back = np.sort([region.low * heading, region.high * heading], axis=0).sum(axis=1)
+    place = front + rng.random() * (back - front - np.ptp(along[members]))
+    positions = farm.positions.copy()
+    positions[members] += (place - along[members].min()) * heading
+    x[task.points.indices][: positions.size] = task.points.unit(positions)
+    return x
 
 
 def _swapped(task: Task, x: Floats) -> Floats:
