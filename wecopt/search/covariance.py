@@ -85,6 +85,8 @@ def _fitness(points: Floats, outcomes: list[Outcome], lagrangian: Any) -> Floats
         merit += [sum(lagrangian(row)) for row in excesses]
         if lagrangian.is_initialized:
             lagrangian.update(losses.mean(), excesses.mean(axis=0))
+    if not any(outcome.feasible for outcome in outcomes):  # multipliers grow too slowly to get back
+        merit = np.array([outcome.violation for outcome in outcomes])[solved]
     # Repair makes flats. A slope towards the repaired point keeps the mean from drifting off.
     moved = ((points - [outcome.x for outcome in outcomes]) ** 2).sum(axis=1)[solved]
     merit += merit.std() * moved / (points.var(axis=0).sum() + 1e-300)
