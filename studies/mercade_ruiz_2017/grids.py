@@ -86,7 +86,7 @@ def draw_layouts(problem, table, path):
     for index, (_, run) in enumerate(bests.iterrows(), 1):
         ax = figure.add_subplot(2, 3, index)
         wecopt.plot_layout(problem.evaluate(run[list(problem.variables)].to_dict()), ax=ax)
-        ax.set_title(f"{run.search}: {run['count']} barges, q = {run.q:.3f}", loc="left")
+        ax.set_title(f"{run.search}\n{run['count']} barges, q = {run.q:.3f}", loc="left")
     figure.savefig(path, dpi=130)
 
 

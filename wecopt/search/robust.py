@@ -30,7 +30,8 @@ _SEEDING = {"mean": 0.2, "worst": 0.3}  # shares of the budget
 _RETUNING = 0.1
 _STEPS = 30  # that retuning one condition takes at least
 _WORTH_SEEDING = 10  # designs that the budget must run to, for each condition
-_PRESSING = (0.45, 0.75)  # shares of what is left, for rounds in the worst condition alone
+_PRESSING = (0.5, True), (0.85, False)
+"""Rounds in the worst condition alone: the share of what is left, and whether to begin afresh."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -144,9 +145,9 @@ class _Hedge:
             yield from self._seed(int(_SEEDING[self._settings.mode] * self._left))
         kept = int(max(_RETUNING * self._left, min(_STEPS * self._count, self._left / 4)))
         kept = kept if single and self._settings.adapt and kept >= 3 * self._count else 0
-        for share in _PRESSING if single and self._settings.mode == "worst" else ():
+        for share, afresh in _PRESSING if single and self._settings.mode == "worst" else ():
             if self._is_bound_by_one():
-                yield from self._press(int(share * (self._left - kept)))
+                yield from self._press(int(share * (self._left - kept)), afresh)
         starts = [outcome.x for outcome in self._best]
         task = self._task.changed(budget=(self._left - kept) // self._count, starts=starts)
         yield from self._jointly(course(task, self._search, self._settings.polish))
@@ -172,11 +173,11 @@ class _Hedge:
         name = self._each.scorer.goal.objectives[0].name
         return own.feasible and bool(np.isclose(best.metrics[name], own.metrics[name], 1e-3, 0))
 
-    def _press(self, budget: int) -> Proposals:
+    def _press(self, budget: int, afresh: bool) -> Proposals:
         """Search in the worst condition alone, which costs less than searching in all."""
         index = self._best[0].condition
-        start = self._task.scatter(self._best[0].x)[index]
-        task = self._tasks[index].changed(budget=budget - self._count, starts=[start])
+        starts = [] if afresh else [self._task.scatter(self._best[0].x)[index]]
+        task = self._tasks[index].changed(budget=budget - self._count, starts=starts)
         seen = yield from tagged(searched(task, self._search), condition=index)
         self._left -= spent(seen)
         self._optima[index] = leading(self._optima[index] + seen)
