@@ -71,7 +71,7 @@ class LocalCrew:
         self._pool = self._pool or loky.ProcessPoolExecutor(
             self.size,
             initializer=workers.serve,
-            initargs=(os.getpid(), "", self._parcel),
+            initargs=(os.getpid(), self.size, "", self._parcel),
             env=dict.fromkeys(_THREADS, "1"),
         )
         try:

@@ -1,7 +1,9 @@
 """Both ends of a worker process: packing a problem for it, and what runs in it."""
 
+import multiprocessing
 import os
 import pickle
+import re
 import signal
 import sys
 import threading
@@ -59,8 +61,9 @@ def forget(token: str) -> None:
     _opened.pop(token, None)
 
 
-def serve(parent: int, token: str, parcel: Parcel) -> None:
-    """Set up a local worker. It leaves Ctrl-C to its `parent`, and never outlives it."""
+def serve(parent: int, count: int, token: str, parcel: Parcel) -> None:
+    """Set up one of `count` local workers. It leaves Ctrl-C to its `parent`, and dies with it."""
+    _take_a_core(count)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_follow, args=(parent,), daemon=True).start()
     receive(token, parcel)
@@ -107,6 +110,16 @@ def _users_modules(scorer: Scorer) -> Iterator[ModuleType]:
         installed = name.partition(".")[0] in sys.stdlib_module_names or "-packages" in str(file)
         if file and not ours and not installed:
             yield sys.modules[name]
+
+
+def _take_a_core(count: int) -> None:
+    """With a worker for every core, keep to one. Linux may else queue short jobs on the same."""
+    with suppress(AttributeError, OSError, ValueError):  # not every system allows it
+        cores = sorted(os.sched_getaffinity(0))
+        if count == len(cores):
+            number = int(re.split(r"\D", multiprocessing.current_process().name)[-1])
+            os.sched_setaffinity(0, {cores[number % count]})
+            os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))  # the parent sends first
 
 
 def _follow(parent: int) -> None:
