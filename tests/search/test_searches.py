@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import pytest
 import shapely
@@ -83,13 +85,13 @@ def test_gradients_beat_the_genetic_algorithm():
 
 def test_gradients_push_a_front_past_nsga2():
     problem = small_problem(vary=DAMPING, cost=CableCost(per_metre=1), minimise="capex")
-    volumes = []
-    for kind in ("auto", "nsga2"):
-        front = optimise(problem, kind, evaluations=400, seed=1).front
+    volumes = {"auto": [], "nsga2": []}
+    for kind, seed in itertools.product(volumes, range(1, 6)):
+        front = optimise(problem, kind, evaluations=400, seed=seed).front
         losses = front[["power", "capex"]].to_numpy() * [-1, 1]
         assert len(nondominated(losses)) == len(front) > 3
-        volumes.append(hypervolume(losses, np.array([0.0, 200.0])))
-    assert volumes[0] > volumes[1]
+        volumes[kind].append(hypervolume(losses, np.array([0.0, 200.0])))
+    assert np.median(volumes["auto"]) > np.median(volumes["nsga2"])
 
 
 def test_count_and_type_are_variables_of_a_front():
