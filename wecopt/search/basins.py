@@ -12,6 +12,7 @@ from .moves import best_hop
 from .task import Task
 
 _STARTS = 2  # openings that each lane descends from before it hops
+_TRIES = 10  # hops that are evaluated for each one that is descended from
 _STEPS = 150  # the most in one descent
 _ROUGH, _FINE, _FINAL = 1e-3, 3e-4, 1e-7  # tolerances of a first descent, a hop's and the last
 _LAST_SHARE = 0.08  # of the budget, kept to settle the best basin
@@ -53,7 +54,7 @@ class Basins:
             yield from self._try(start.x, _ROUGH, _STEPS)
         while True:
             here = self._best.outcome
-            x = yield from best_hop(self._task, here.x, self._aim, self._level)
+            x = yield from best_hop(self._task, here.x, self._aim, _TRIES, self._level)
             rival = self._aim(here.losses)[0] if here.feasible else np.inf
             yield from self._try(x, _FINE, _STEPS, rival)
 

@@ -15,6 +15,7 @@ from .task import Task
 _FIRST_STEPS, _STEPS = 60, 30  # the most in a descent from an opening, and in a later one
 _TOLERANCE = 2e-3  # as a share of the front's extent
 _HOP_RATE, _END_RATE = 0.6, 0.3  # how often a descent hops first, and aims at an end
+_TRIES = 4  # hops evaluated for each descent: few, since a front needs many descents
 _SOFTNESS = 0.03  # of the smooth maximum
 
 
@@ -61,7 +62,7 @@ class Frontier:
             here = min(self._front or [self._last.outcome], key=lambda o: standing(o, aim))
             x, rival = here.x, np.inf
             if task.rng.random() < hop_rate:
-                x = yield from best_hop(task, x, aim)
+                x = yield from best_hop(task, x, aim, _TRIES)
                 rival = aim(here.losses)[0] if here.feasible else np.inf
             yield from self._descend(x, aim, _STEPS, rival)
 

@@ -14,8 +14,6 @@ from wecopt.waves import Floats
 from .descent import Aim, Asks
 from .task import Task
 
-_TRIES = 10  # hops that are evaluated for each one that is descended from
-
 
 def graded(task: Task, ends: Floats) -> Floats:
     """A random layout in which each setting runs evenly from up-wave to down-wave.
@@ -35,8 +33,8 @@ def graded(task: Task, ends: Floats) -> Floats:
     return x
 
 
-def best_hop(task: Task, x: Floats, aim: Aim, level: int = 0) -> Asks[Floats]:
-    """The most promising of a few hops from `x`.
+def best_hop(task: Task, x: Floats, aim: Aim, tries: int, level: int = 0) -> Asks[Floats]:
+    """The most promising of `tries` hops from `x`.
 
     They are all of one sort, since among several sorts the mildest would always look best.
     """
@@ -47,9 +45,9 @@ def best_hop(task: Task, x: Floats, aim: Aim, level: int = 0) -> Asks[Floats]:
         moves += [_shaken] * 2 * (not task.continuous.all())
     move = moves[task.rng.integers(len(moves))]
     try:
-        points = [move(task, x.copy()) for _ in range(_TRIES)]
+        points = [move(task, x.copy()) for _ in range(tries)]
     except InputError:
-        points = list(task.sample(_TRIES))
+        points = list(task.sample(tries))
     outcomes = yield [Trial(point, level=level) for point in points]
     return min(outcomes, key=lambda o: aim(o.losses)[0] + o.violation if o.solved else np.inf).x
 
