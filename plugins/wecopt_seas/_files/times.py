@@ -86,7 +86,8 @@ def durations(hours: Floats) -> Floats:
     if len(instants) < 2:
         return np.ones(len(hours))
     steps = np.diff(instants)
-    usual = median_filter(steps, size=9, mode="reflect")
+    # Padded here, because some releases of scipy overrun an array shorter than the window.
+    usual = median_filter(np.pad(steps, 4, mode="symmetric"), size=9)[4:-4]
     usual = np.minimum(usual, max(_LONGEST_RECORD, float(np.median(steps))))
     return (np.append(usual, usual[-1]) / copies)[index]
 
