@@ -45,7 +45,7 @@ class Bem(HydroModel):
             outlines[group.members] = shapely.polygons(
                 corners + farm.positions[group.members, None]
             )
-        gaps = shapely.distance(outlines[:, None], outlines)
+        gaps = shapely.distance(outlines[:, None].copy(), outlines)  # 2.1 refuses a view
         i, j = np.nonzero(gaps == 0)
         gaps[i, j] = -np.sqrt(shapely.area(shapely.intersection(outlines[i], outlines[j])))
         np.fill_diagonal(gaps, np.inf)
